@@ -1,0 +1,26 @@
+"""The PC's half of cosure: install it on a board, read and check results, analyse readings.
+
+Each name loads on first use, so that importing the package does not import scipy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from ._errors import CosureError
+
+__version__ = "0.1.0"
+
+_HOMES: dict[str, str] = {}
+
+__all__ = ["CosureError", "__version__"]
+__all__ += list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

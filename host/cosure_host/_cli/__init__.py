@@ -1,0 +1,58 @@
+"""The `cosure` command. Each module here parses options and prints; the work is done elsewhere.
+
+Commands import numpy, scipy and matplotlib inside their bodies, so that `--help` is quick.
+"""
+
+import os
+import sys
+
+import click
+
+from .. import __version__
+from .._errors import CosureError
+from .._text import printable
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="cosure")
+def cosure() -> None:
+    """Sensor readings with an uncertainty that is true.
+
+    Exit status: 0 fine, 1 a check failed, 2 bad usage, input or port.
+    """
+
+
+def _fail(message: str) -> int:
+    click.echo(f"cosure: {printable(message)}", err=True)
+    return 2
+
+
+def run(args: list[str] | None = None) -> int:
+    """Run one command line and return its exit status. An expected failure is one line."""
+    try:
+        return cosure.main(args, prog_name="cosure", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        return 2
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "cosure"
+        return _fail(f"{' '.join(error.format_message().split())} See '{command} --help'.")
+    except (CosureError, click.ClickException) as error:
+        return _fail(str(error))
+    except OSError as error:
+        return _fail(f"{error.filename or 'input or output'}: {error.strerror or error}")
+    except click.Abort:
+        return 130
+
+
+def main() -> None:
+    """The console script."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A console without ± must not end in a traceback.
+            stream.reconfigure(errors="backslashreplace")
+    status = run()
+    try:
+        sys.stdout.flush()
+    except OSError:  # Already reported; keep the interpreter from trying again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)

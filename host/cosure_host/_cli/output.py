@@ -1,0 +1,36 @@
+"""What every command prints with: text for people, JSON lines for programs, notes on the side."""
+
+import json
+import math
+from typing import Any
+
+import click
+
+from .._text import printable
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+
+
+def say(line: str = "") -> None:
+    """Print one line of the answer."""
+    click.echo(printable(line))
+
+
+def note(line: str) -> None:
+    """Print one line that is not the answer, on standard error."""
+    click.echo(printable(line), err=True)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def say_json(fields: dict[str, Any]) -> None:
+    """Print one strict JSON object; NaN and infinities become null."""
+    click.echo(json.dumps(_plain(fields)))

@@ -1,0 +1,1 @@
+"""Mathematics. Nothing here knows of ports, files or printing."""

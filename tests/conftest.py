@@ -1,0 +1,39 @@
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from cosure_host._cli import run
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.load_profile("seeded")
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data sets, which is kept beside the checkout."""
+    if not DATA.is_dir():
+        pytest.skip("the public data sets are not beside this checkout")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Right answers computed apart from the product, by quadrature and long simulations."""
+    return json.loads((Path(__file__).parent / "fixtures" / "reference.json").read_text())
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `cosure ARGS` in this process."""
+
+    def call(*args):
+        status = run([str(arg) for arg in args])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    return call
