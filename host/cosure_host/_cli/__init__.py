@@ -4,13 +4,16 @@ Commands import numpy, scipy and matplotlib inside their bodies, so that `--help
 """
 
 import os
+import pkgutil
 import sys
+from importlib import import_module
 
 import click
 
 from .. import __version__
 from .._errors import CosureError
 from .._text import printable
+from . import commands
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -20,6 +23,10 @@ def cosure() -> None:
 
     Exit status: 0 fine, 1 a check failed, 2 bad usage, input or port.
     """
+
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    cosure.add_command(import_module(f"{commands.__name__}.{_module.name}").command, _module.name)
 
 
 def _fail(message: str) -> int:
