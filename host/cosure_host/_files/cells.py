@@ -1,0 +1,151 @@
+"""One cell as a number: decimal marks, thousands, exponents, units, and words for a missing reading."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import NamedTuple
+
+from .._errors import CosureError
+from .units import UNIT
+
+_CELL = re.compile(
+    r"(?P<sign>[-+]?) {0,8}(?P<digits>[.,]?[0-9](?:[0-9]|[.,'’][0-9]| [0-9]{3}(?![0-9]))*\.?)"
+    r"(?:(?:[eEdD]| ?[×x*·] ?10\^)(?P<exponent>[-+]?[0-9]{1,3}))?(?P<minus>-?)"
+    rf"(?:\s*(?P<unit>{UNIT}))?(?:\s+(?:#|//).*)?"
+)
+_HEX = re.compile(r"0[xX][0-9a-fA-F]{1,12}")
+_FORMS = {
+    ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[,'’ ][0-9]{3})+)(?:\.[0-9]*)?"),
+    ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}(?:[.'’ ][0-9]{3})+)(?:,[0-9]*)?"),
+}
+_UNGROUP = {".": str.maketrans("", "", ",'’ "), ",": str.maketrans(",", ".", ".'’ ")}
+_BRACKETED = re.compile(r"\([0-9][0-9.,]*\)")
+_OVERLOAD = r"[-+]?(?:o\.?l\.?|ovf|ovld|over(?:load|flow|range))"
+MISSING = (
+    rf"(?i:[-+]?(?:nan|inf(?:inity)?)|none|null|n/a|na|err(?:or)?|{_OVERLOAD}"
+    r"|#(?:n/a|div/0!|value!|ref!|num!|name\?|null!|nv|wert!))"
+)
+_MISSING = re.compile(rf"(?:{MISSING}|-{{1,3}}|—|\?)(?: ?(?:%|[°*]\w)| \S{{1,4}})?")
+_OVERLOADED = re.compile(rf"(?i:{_OVERLOAD})(?: \S{{1,4}})?")
+
+
+class Number(NamedTuple):
+    """A number as it was written."""
+
+    sign: str
+    digits: str
+    exponent: int | None
+    unit: str
+
+    @property
+    def marks(self) -> str:
+        """The decimal marks under which the digits make sense: ".", "," or both."""
+        return "".join(mark for mark, form in _FORMS.items() if form.fullmatch(self.digits))
+
+    @property
+    def is_integer(self) -> bool:
+        """Whether there is neither a mark nor an exponent."""
+        return self.digits.isdigit() and self.exponent is None
+
+    def value(self, mark: str = ".", power: int = 0) -> float:
+        """The value times 10**power. `mark` settles what 1,234 and 1.234 mean."""
+        marks = self.marks
+        digits = self.digits.translate(_UNGROUP[mark if mark in marks else marks])
+        return float(f"{self.sign}{digits}e{(self.exponent or 0) + power}")
+
+
+@lru_cache(maxsize=1 << 14)
+def parse_number(cell: str) -> Number | None:
+    """The number that fills a cell, or None."""
+    if len(cell) > 200:
+        return None
+    if _HEX.fullmatch(cell):
+        return Number("", str(int(cell, 16)), None, "")
+    match = _CELL.fullmatch(cell)
+    if not match or (match["sign"] and match["minus"]) or match["unit"] in ("e", "E"):
+        return None
+    exponent = int(match["exponent"]) if match["exponent"] else None
+    number = Number(match["sign"] or match["minus"], match["digits"], exponent, match["unit"] or "")
+    return number if number.marks else None
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number, in any spelling."""
+    return parse_number(cell) is not None or is_bracketed(cell)
+
+
+def is_bracketed(cell: str) -> bool:
+    """Whether this is (1.5), which is negative to an accountant and positive to everyone else."""
+    return _BRACKETED.fullmatch(cell) is not None
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell says that there is no reading: nan, None, #DIV/0! and the like."""
+    return _MISSING.fullmatch(cell) is not None
+
+
+def is_overload(cell: str) -> bool:
+    """Whether a cell says that the instrument was out of range."""
+    return _OVERLOADED.fullmatch(cell) is not None
+
+
+def plain_number(mark: str) -> str:
+    """A regular expression for the commonest numbers, which `float` reads once the mark is a point."""
+    return rf"[-+]?[0-9]{{1,40}}(?:[{mark}][0-9]{{1,40}}|)(?:[eE][-+]?[0-9]{{1,3}}|)"
+
+
+def _evidence(cells: Iterable[str]) -> tuple[Counter[str], dict[str, str]]:
+    """Count the cells that prove a mark ("." or ",") and those that hold one in doubt ("?." or "?,")."""
+    counts: Counter[str] = Counter()
+    examples: dict[str, str] = {}
+    for cell in cells:
+        number = parse_number(cell)
+        if number is None:
+            continue
+        kind = number.marks
+        if len(kind) == 2:
+            inside = "".join(mark for mark in kind if mark in number.digits)
+            if not inside:
+                kind = "hundreds" if len(number.digits) == 3 else ""
+            else:
+                kind = inside if number.exponent is not None else f"?{inside}"
+        counts[kind] += 1
+        examples.setdefault(kind, cell)
+    return counts, examples
+
+
+def choose_mark(cells: list[str], neighbours: Iterable[str], delimiter: str) -> tuple[str, str]:
+    """The decimal mark of a column, and a note if it rests on custom. Raises where 1,234 is in doubt."""
+    own, examples = _evidence(cells)
+    if not own["?,"] and not own["?."]:
+        return "," if own[","] > own["."] else ".", ""
+    example = examples.get("?,") or examples["?."]
+    doubt = CosureError(
+        f"{example!r} may have three decimals or a thousands separator: "
+        "say which the decimal mark is, with --decimal comma or --decimal point"
+    )
+    if own["?,"] and own["?."]:
+        raise doubt
+    inside, other = (",", ".") if own["?,"] else (".", ",")
+    if own[inside] or own[other]:
+        if own[other] and (own[inside] or (own[other] < own[f"?{inside}"] / 20)):
+            if own[inside] > own[other]:
+                return inside, ""
+            raise doubt
+        return inside if own[inside] else other, ""
+    around, _ = _evidence(neighbours)
+    if around[other] > around[inside] or (own["hundreds"] and _is_about_a_thousand(example)):
+        raise doubt
+    if around[inside] or (inside == "." and delimiter != ";"):
+        return inside, ""
+    if delimiter != ";":
+        raise doubt
+    word = "point" if inside == "," else "comma"
+    return inside, f"Read {example} as having three decimals; if it is in thousands, give --decimal {word}."
+
+
+def _is_about_a_thousand(cell: str) -> bool:
+    """Beside 987, 1.012 is probably 1012; beside 100, 99.998 is not 99998."""
+    number = parse_number(cell)
+    return number is not None and len(number.digits) == 5

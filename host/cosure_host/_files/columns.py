@@ -1,0 +1,229 @@
+"""What each column holds, and which one holds the readings."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import CosureError
+from .cells import is_missing, is_number, parse_number
+from .clock import is_stamp
+from .units import is_unit, seconds_in, split_heading
+
+Role = Literal["readings", "time", "index", "label", "text", "sparse"]
+
+_TIME_NAME = re.compile(
+    r"time|date|stamp|epoch|elapsed|millis|micros|tick|clock|zeit|datum|temps\b|tiempo|tempo\b|czas|tijd|время"
+    r"|час|时间|時間|\b(t|ts|ms|us|s|secs?|seconds?|utc|unix|mjd)\b"
+)
+_CALENDAR_NAME = re.compile(r"year|month|day|hour|minute|min|second|sec")
+_INDEX_NAME = re.compile(
+    r"#|№|.*\b(index|idx|seq|sequence|nr|no|num|number|row|line|scan|trial|run|record|iteration|id)|"
+    r"i|k|n|sample|samples|count|counter|step|point|frame|packet|unnamed 0"
+)
+_LABEL_NAME = re.compile(r"(.* )?(id|channel|ch|status|state|flags?|sensor|node|addr|address|valid|ok)")
+_QUANTITY_NAME = re.compile(r"temp(?![so]\b)|volt|curr|press|humid|value|dist|mass|weight|level|adc|raw|rssi")
+_WHAT = {"time": "a time", "index": "an index", "label": "a label", "text": "text", "sparse": "mostly empty"}
+
+
+@dataclass
+class Column:
+    """A column of a table, or a labelled value in a monitor's lines, as the sample shows it."""
+
+    position: int
+    heading: str = ""
+    unit: str = ""
+    aliases: list[str] = field(default_factory=list)
+    cells: list[str] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    role: Role = "readings"
+
+    @property
+    def name(self) -> str:
+        """The heading without its unit."""
+        return split_heading(self.heading)[0] or self.heading
+
+    def __str__(self) -> str:
+        return f"column {self.position}" + (f" ({shorten(self.heading)})" if self.heading else "")
+
+    def values(self) -> NDArray[np.float64]:
+        """The cells as numbers, near enough to tell a column's role; NaN for the rest."""
+        numbers = map(parse_number, self.cells)
+        return np.array([n.value("," if "," in n.digits else ".") if n else np.nan for n in numbers])
+
+    def units(self) -> Counter[str]:
+        """How often each unit follows a number."""
+        return Counter(number.unit for number in map(parse_number, self.cells) if number)
+
+
+def shorten(text: str, limit: int = 40) -> str:
+    """Text from a file, short enough for a message."""
+    return text if len(text) <= limit else f"{text[: limit - 1]}…"
+
+
+def _words(text: str) -> str:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    return " ".join(re.findall(r"[^\W_]+|#", text.casefold()))
+
+
+def find_role(column: Column, rows: int, *, leading: bool, alone: bool) -> Role:
+    """Tell readings from times, counters and labels. `leading`: no readings stand to the left."""
+    filled = [cell for cell in column.cells if cell]
+    if 2 * sum(map(is_stamp, filled)) > len(filled):
+        return "time"
+    numbers = [cell for cell in filled if is_number(cell)]
+    missing = sum(map(is_missing, filled))
+    units = column.units()
+    odd_units = len(units) > 3 and sum(n for unit, n in units.items() if unit and not is_unit(unit))
+    if 3 * (len(numbers) + missing) < len(filled) or 2 * odd_units > len(numbers):
+        return "text"
+    if not filled or (not column.heading and len(numbers) + missing < 0.3 * rows):
+        return "sparse"
+    values = column.values()
+    values = values[np.abs(values) < 1e300]
+    name = _words(column.name)
+    unit = column.unit or max(units, key=units.__getitem__, default="")
+    if (is_unit(unit) and not seconds_in(unit)) or (_QUANTITY_NAME.search(name) and "time" not in name):
+        return "readings"
+    if role := _counting_role(values, name, unit, leading=leading, alone=alone):
+        return role
+    levels = set(numbers)
+    padded = all(len(cell) > 6 and cell.startswith("0") and cell.isdigit() for cell in levels)
+    named = _LABEL_NAME.fullmatch(name) and all(cell.isdigit() for cell in levels)
+    small = name.endswith("id") or (len(levels) <= 16 and values.max(initial=0) <= 16)
+    return (
+        "label"
+        if not alone and levels and ((padded and len(levels) == 1) or (named and small))
+        else "readings"
+    )
+
+
+def _counting_role(
+    values: NDArray[np.float64], name: str, unit: str, *, leading: bool, alone: bool
+) -> Role | None:
+    """A name alone proves nothing: `t` may be a temperature, and `time` a pendulum's period."""
+    steps = np.diff(values)
+    if np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0):
+        steps = -steps  # Newest first.
+    rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    usual = float(np.median(steps)) if steps.size else 0.0
+    regular = usual > 0 and np.mean(np.abs(steps - usual) <= 0.02 * usual) >= 0.75
+    counts = regular and usual == 1
+    onward = falls <= rises / 10
+    epoch = values.size > 0 and any(
+        1e9 < values.min() / s <= values.max() / s < 2.5e9 for s in (1, 1e3, 1e6, 1e9)
+    )
+    if _CALENDAR_NAME.fullmatch(name) and not alone and (name != "min" or onward or regular):
+        return "time"
+    if _TIME_NAME.search(name) or seconds_in(unit):
+        if name != "t" and not alone and leading and onward:
+            return "time"
+        if regular or (onward and rises >= max(4, 0.9 * steps.size)) or (epoch and onward):
+            return "time"
+    if _INDEX_NAME.fullmatch(name) and (counts or (onward and rises >= max(2, 0.9 * steps.size))):
+        return "index"
+    if epoch and onward and rises >= 5:
+        return "time"
+    if alone:
+        return "index" if counts and values.size >= 20 and not name else None
+    if regular and (values.size >= 8 or (leading and (values.size >= 4 or (counts and values[0] in (0, 1))))):
+        return "index" if counts else "time"
+    if not name and onward and (rises >= 5 if leading else rises >= max(20, 0.9 * steps.size)):
+        return "time"
+    return None
+
+
+def assign_roles(columns: list[Column], rows: int) -> None:
+    """Give the columns of one table their roles."""
+    leading = True
+    for column in columns:
+        column.role = find_role(column, rows, leading=leading, alone=len(columns) == 1)
+        leading = leading and column.role != "readings"
+
+
+def listing(columns: list[Column]) -> str:
+    """Columns as a message shows them: number, name and a first value."""
+    shown = []
+    for column in columns[:40]:
+        example = next((cell for cell in column.cells if cell), "empty")
+        shown.append(
+            " ".join(
+                filter(None, (str(column.position), shorten(column.heading), f"({shorten(example, 24)})"))
+            )
+        )
+    return ", ".join(shown) + (f" and {len(columns) - 40} more" if len(columns) > 40 else "")
+
+
+def named(columns: list[Column], wanted: str) -> list[Column]:
+    """The columns with this name: to the letter if any, or else apart from case, punctuation and unit."""
+    loose = _words(wanted).replace(" ", "")
+    for matches in (
+        [c for c in columns if wanted.strip() == c.heading],
+        [c for c in columns if wanted.strip() == c.name],
+        [c for c in columns if loose and loose in (_words(n).replace(" ", "") for n in (c.heading, c.name))],
+        [c for c in columns if loose and loose in (_words(n).replace(" ", "") for n in c.aliases)],
+    ):
+        if matches:
+            return [c for c in matches if c.role != "sparse"] or matches
+    return []
+
+
+def choose(columns: list[Column], wanted: str | None, problem: str = "") -> tuple[Column, list[str]]:
+    """The column asked for, or the only one that can hold readings, with notes on the choice.
+
+    `problem` is what is wrong with the header, if anything.
+    """
+    candidates = [column for column in columns if column.role == "readings"]
+    lead = f"{problem}, and " if problem else ""
+    if wanted is None:
+        if len(candidates) > 1:
+            raise CosureError(
+                f"{lead}several columns could be the readings; choose one with --column: {listing(candidates)}"
+            )
+        counting = [column for column in columns if column.role in ("time", "index", "label")]
+        reasons = ", ".join(f"{column} is {_WHAT[column.role]}" for column in counting[:6])
+        if not candidates:
+            raise CosureError(
+                f"found no readings: {reasons}; to take one all the same, give --column"
+                if reasons
+                else "found no column of numbers; check the file, or give --delimiter"
+            )
+        return candidates[0], [f"Left aside: {reasons}."] if reasons else []
+    numbered = [column for column in columns if str(column.position) == wanted.strip()]
+    matches = numbered or named(columns, wanted)
+    if len(matches) > 1:
+        raise CosureError(f"several columns are called {wanted!r}; give a number: {listing(matches)}")
+    choices = listing(candidates or columns)
+    if not matches:
+        raise CosureError(f"{lead}there is no column {wanted!r}; give a name or a number from: {choices}")
+    column = matches[0]
+    if not any(is_number(cell) or is_missing(cell) for cell in column.cells):
+        raise CosureError(f"{column} holds no numbers; choose from: {choices}")
+    odd = column.role in ("time", "index", "label")
+    return column, [f"Check the choice: {column} looks like {_WHAT[column.role]}."] if odd else []
+
+
+def interleaved(column: Column, others: list[Column]) -> tuple[Column, list[str]] | None:
+    """A column whose few values take turns and explain the readings: several sensors in one column."""
+    value_at = {
+        line: value for line, value in zip(column.lines, column.values(), strict=True) if abs(value) < 1e30
+    }
+    for other in others:
+        pairs = [(c, value_at[n]) for n, c in zip(other.lines, other.cells, strict=True) if n in value_at]
+        labels = np.array([label[:40] for label, _ in pairs])
+        names, groups = np.unique(labels, return_inverse=True)
+        if other is column or not 2 <= names.size <= min(16, len(pairs) / 3):
+            continue
+        if other.role == "readings" and not all(
+            name.isdigit() and int(name) <= 16 for name in names if name.isascii()
+        ):
+            continue
+        values = np.array([value for _, value in pairs])
+        means = np.bincount(groups, values) / np.bincount(groups)
+        if np.mean(groups[1:] != groups[:-1]) > 0.4 and np.var(values - means[groups]) < 0.3 * np.var(values):
+            return other, names.tolist()
+    return None

@@ -1,0 +1,163 @@
+"""Which delimiter a table has, and splitting a line by it."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from .._errors import CosureError
+from .cells import is_missing, is_number, parse_number
+from .clock import is_stamp
+from .lines import Line, Sample, is_comment, unwrap
+from .units import is_unit
+
+NONE, SPACE = "", " "
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "none": NONE, "space": SPACE}
+
+_TRIED = ("\t", ";", "|", ",", ", ", NONE, SPACE)  # In order of preference.
+_WORD = re.compile(r'"[^"]*"|[^ \t]+')
+_RUN_TOGETHER = re.compile(r"[-+0-9.eE:/]*[0-9][,; \t|]+[-+0-9.eE:/,; \t|]*")
+_PAIR = {
+    ",": re.compile(r"([-+]?[0-9]+),([0-9]+)(\.[0-9]+)?([eE][-+]?[0-9]+| ?[^\s0-9,.]{1,6})?"),
+    SPACE: re.compile(r"([-+]?[0-9]{1,3}) ([0-9]{3})([.,][0-9]+)?( ?[^\s0-9,.]{1,6})?"),
+}
+_MAX_CELLS = 100_000
+
+
+def split(content: str, delimiter: str) -> list[str]:
+    """The cells of a line, without quotes and padding."""
+    if delimiter == SPACE:
+        cells: list[str] = []
+        for word in _WORD.findall(content):
+            if word in ("#", "//") and cells:
+                break
+            if cells and is_unit(word) and cells[-1][-1:].isdigit() and is_number(cells[-1]):
+                cells[-1] += f" {word}"
+            else:
+                cells.append(word.strip('"'))
+        return cells
+    if delimiter == NONE:
+        cells = [content.strip().rstrip(",;").strip('"')]
+    elif '"' in content and len(delimiter) == 1:
+        try:
+            cells = next(csv.reader([content], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:  # A cell past the csv module's limit.
+            cells = [content]
+    else:
+        cells = content.split(delimiter)
+    return [cell.strip().strip("'").strip() for cell in cells]
+
+
+@dataclass
+class Dialect:
+    """A delimiter, and the rows of the sample that make a table under it."""
+
+    delimiter: str
+    width: int
+    rows: list[tuple[int, list[str]]]
+
+
+def _is_row(cells: list[str], delimiter: str) -> bool:
+    """Some cell is a number, and none is several numbers that another delimiter would part."""
+    if delimiter == NONE:
+        number = parse_number(cells[0])
+        if number is None:
+            return is_number(cells[0]) or (is_missing(cells[0]) and cells[0][0] != "-")
+        return not number.unit or is_unit(number.unit) or not number.is_integer or " " not in cells[0]
+    numeric = [is_number(cell) for cell in cells]
+    if not any(numeric) and not any(map(is_missing, cells)):
+        return False
+    others = (cell for cell, number in zip(cells, numeric, strict=True) if not number)
+    return not any(
+        len(cell) < 200 and _RUN_TOGETHER.fullmatch(cell) and not is_stamp(cell) for cell in others
+    )
+
+
+def _try(contents: list[Line], delimiter: str) -> Dialect:
+    rows = []
+    budget = _MAX_CELLS
+    for number, content in contents:
+        if budget > 0 and (delimiter in content or delimiter == SPACE):
+            cells = split(content, delimiter)
+            budget -= len(cells)
+            if (len(cells) > 1 or delimiter == NONE) and _is_row(cells, delimiter):
+                rows.append((number, cells))
+    if delimiter == SPACE:  # Prose with a number in it is not a row.
+        rows = [row for row in rows if 3 * sum(any(map(str.isdigit, c)) for c in row[1]) >= len(row[1])]
+    widths = Counter(len(cells) for _, cells in rows)
+    if not widths:
+        return Dialect(delimiter, 0, [])
+    # Between equals the later wins, as settings stand above the table.
+    width = max(reversed(widths), key=widths.__getitem__)
+    return Dialect(delimiter, width, [row for row in rows if len(row[1]) == width])
+
+
+def _weight(dialect: Dialect) -> float:
+    """Rows that start with a word may be settings or prose, and count for little against rows of numbers."""
+    return sum(0.3 if cells[0][:1].isalpha() and not is_missing(cells[0]) else 1 for _, cells in dialect.rows)
+
+
+def find_dialect(sample: Sample, delimiter: str | None, decimal: str | None, column: str | None) -> Dialect:
+    """The delimiter under which most lines are rows of one width."""
+    contents = [(number, unwrap(line)[1]) for number, line in sample.lines if not is_comment(line)]
+    if delimiter is None and sample.top and (hint := re.fullmatch(r'"?sep=([,;\t|])"?', sample.top[0][1])):
+        hinted = _try(contents, hint[1])
+        if hinted.rows:
+            return hinted
+    if delimiter is not None:
+        dialect = _try(contents, delimiter)
+        return dialect if dialect.rows else _try(contents, NONE)
+    tried = {delimiter: _try(contents, delimiter) for delimiter in _TRIED}
+    weights = {delimiter: _weight(dialect) for delimiter, dialect in tried.items()}
+    best = next(d for d in tried.values() if weights[d.delimiter] >= 0.8 * max(weights.values()))
+    spaced, single = tried[", "], tried[NONE]
+    if best.delimiter == "," and 1 < spaced.width < best.width and weights[", "] >= 0.8 * weights[","]:
+        if decimal == "," or all("." not in cell for _, cells in spaced.rows for cell in cells):
+            return spaced  # 1, 21,5
+    for joint, form in _PAIR.items():
+        pairs = [(n, match) for n, content in contents if (match := form.fullmatch(content.strip()))]
+        if best.delimiter in (joint, NONE) and best.width <= 2 and len(pairs) > 0.3 * len(best.rows):
+            if len(single.rows) < 0.8 * len(best.rows):
+                break
+            one = _is_one_number(pairs, joint, single, sample, decimal, column)
+            return single if one else tried[joint]
+    return best
+
+
+def _is_one_number(
+    pairs: list[tuple[int, re.Match[str]]],
+    joint: str,
+    single: Dialect,
+    sample: Sample,
+    decimal: str | None,
+    column: str | None,
+) -> bool:
+    """Whether lines such as 21,5 or 1 234 hold one number or two."""
+    left = [int(match[1]) for _, match in pairs]
+    zero_led = any(len(match[2]) > 1 and match[2][0] == "0" for _, match in pairs)
+    unpaired = len(single.rows) - len(pairs) > max(2, len(pairs) / 50)
+    if (joint == "," and decimal == ",") or any(m[1] == "-0" for _, m in pairs):
+        return True
+    above = [line for n, line in sample.top if n < single.rows[0][0] and any(map(str.isalpha, line))]
+    names = [name for name in split(unwrap(above[-1])[1].lstrip("#"), joint) if name] if above else []
+    if len(names) == 2 and (is_unit(names[1].strip("()[]")) and len(names[0]) > 4 and zero_led):
+        names.pop()  # Voltage, V
+    rising = len(left) > 2 and sum(b > a for a, b in pairwise(left)) >= 0.9 * (len(left) - 1)
+    if column == "2" or (
+        len(names) == 2 and not zero_led and not unpaired and (rising or not is_unit(names[1]))
+    ):
+        return False
+    if rising and not unpaired and (len(left) > 5 or len(names) != 1):
+        return False
+    if len(names) != 2 and (zero_led or unpaired or (joint == "," and any(m[4] for _, m in pairs))):
+        return True
+    if len(names) == 1 and len(above[-1].split()) <= 3 and not above[-1].rstrip().endswith((".", "!")):
+        return True
+    if joint == SPACE or decimal == "." or any(match[3] for _, match in pairs):
+        return False
+    number, match = pairs[0]
+    raise CosureError(
+        f"{match[0]!r} on line {number} may be one number with a decimal comma, or two columns: "
+        "give --decimal comma, or --delimiter comma"
+    )

@@ -1,0 +1,129 @@
+"""Where the readings begin and end: settings above them, totals below, and lines cut short."""
+
+import re
+
+import numpy as np
+
+from .cells import parse_number
+from .columns import Column
+from .lines import Kind, Sample
+from .scan import Kinds, Values
+
+_FEW = 6  # A block of up to this many numbers, set apart from the rest, may be settings or totals.
+
+
+def trim(
+    kinds: Kinds, values: Values, column: Column, sample: Sample, *, has_header: bool, alone: bool
+) -> None:
+    """Reclassify, in place, what stands before the first reading and after the last."""
+    good = np.flatnonzero(kinds == Kind.READING)
+    if good.size == 0:
+        return
+    if alone:
+        good = _drop_stray_blocks(kinds, values, good, has_header)
+    else:
+        good = _drop_totals(kinds, values, good)
+    texts = dict(sample.lines)
+    above, below = kinds[: good[0]], kinds[good[-1] + 1 :]
+    loose = [Kind.DOUBTFUL, Kind.OTHER, Kind.MISFIT, Kind.SUMMARY]
+    above[
+        np.isin(above, loose if has_header and not alone else [*loose, Kind.UNREADABLE, Kind.EMPTY_CELL])
+    ] = Kind.HEADER
+    last_is_misfit = (
+        below.size > 0 and below[-1] in (Kind.MISFIT, Kind.UNREADABLE) and sample.last[1][:1].isdigit()
+    )
+    below[np.isin(below, [*loose, Kind.EMPTY_CELL, *([Kind.UNREADABLE] if alone else [])])] = Kind.FOOTER
+    if last_is_misfit and below.size == 1 and below[-1] == Kind.FOOTER and sample.last[0] in texts:
+        below[-1] = Kind.CUT
+    kinds[kinds == Kind.DOUBTFUL] = Kind.READING
+
+
+def _is_far(value: float, others: Values) -> bool:
+    """Whether a value lies several times the others' range away from them."""
+    others = others[np.abs(others) < 1e37]
+    if others.size < 3 or abs(value) > 1e37:
+        return False
+    low, high = float(others.min()), float(others.max())
+    margin = max(3 * (high - low), 0.05 * max(abs(low), abs(high)))
+    return not low - margin <= value <= high + margin
+
+
+def _is_total(value: float, others: Values) -> bool:
+    """Whether a value is the sum of the others, or their mean to more digits than they have."""
+    if others.size < 3 or np.abs(others).max() > 1e37:
+        return False
+    if abs(value - others.sum()) <= 1e-6 * abs(value):
+        return _is_far(value, others)
+    return abs(value - others.mean()) <= 0.01 * others.std() and value not in others
+
+
+def _last_block(good: np.ndarray) -> int:
+    """How many readings stand together at the end, if they are few and the rest mostly stand together."""
+    breaks = np.flatnonzero(np.abs(np.diff(good)) > 1)
+    size = good.size - 1 - int(breaks[-1]) if breaks.size else 0
+    return size if size <= min(_FEW, good.size // 4) and breaks.size <= good.size / 4 else 0
+
+
+def _drop_totals(kinds: Kinds, values: Values, good: np.ndarray) -> np.ndarray:
+    size = _last_block(good)
+    if (
+        size
+        and kinds[good[-size] - 1] >= Kind.UNREADABLE
+        and _is_total(values[good[-size]], values[good[:-size]])
+    ):
+        kinds[good[-size:]] = Kind.FOOTER
+        return good[:-size]
+    return good
+
+
+def _drop_stray_blocks(kinds: Kinds, values: Values, good: np.ndarray, has_header: bool) -> np.ndarray:
+    """In a single column, only their place and size tell a baud rate or a mean from the readings."""
+    for order, label in ((1, Kind.FOOTER), (-1, Kind.HEADER)):
+        rest, strays = good[::order], 0
+        while strays < _FEW and (size := _last_block(rest)):
+            block, rest = rest[-size:], rest[:-size]
+            if kinds[block[0] - order] < Kind.UNREADABLE:
+                break
+            strays += size
+            body = values[rest[: max(3, rest.size - _FEW)]]
+            far = all(_is_far(values[at], body) for at in block)
+            if far or (order == 1 and _is_total(values[block[0]], values[rest])):
+                kinds[good[::order][rest.size :]] = label
+        good = good[kinds[good] == Kind.READING]
+    return good
+
+
+def drop_cut_lines(kinds: Kinds, values: Values, column: Column, sample: Sample, *, open_end: bool) -> None:
+    """Mark a last line that stops in mid-number, and a first line that starts in one."""
+    cells = dict(zip(column.lines, column.cells, strict=True))
+    number, line = sample.last
+    others = [found for at, cell in cells.items() if at not in (1, number) and (found := parse_number(cell))]
+    if len(others) < 3:
+        return
+    usual = np.array(
+        [values[at - 1] for at in cells if at not in (1, number) and kinds[at - 1] == Kind.READING]
+    )
+    decimals = {_decimals(other.digits) for other in others}
+    padded = len(others) >= 30 or any(other.digits.endswith("0") for other in others)
+    fixed = min(decimals) if len(decimals) == 1 and padded else 0
+    last = parse_number(cells.get(number, ""))
+    if open_end and last and kinds[number - 1] == Kind.READING and line.endswith(cells[number]):
+        shorter = len(cells[number].lstrip("+-")) < min(
+            len(c.lstrip("+-")) for at, c in cells.items() if at != number and parse_number(c)
+        )
+        lost_exponent = last.exponent is None and all(other.exponent is not None for other in others)
+        if (
+            _decimals(last.digits) < fixed
+            or lost_exponent
+            or (shorter and _is_far(values[number - 1], usual))
+        ):
+            kinds[number - 1] = Kind.CUT
+    first = parse_number(cells.get(1, ""))
+    if first and kinds[0] == Kind.READING and sample.lines[0][1].startswith(cells[1]) and fixed:
+        if len(first.digits) <= fixed + 1 and not first.sign and _is_far(values[0], usual):
+            kinds[0] = Kind.CUT
+
+
+def _decimals(digits: str) -> int:
+    match = re.search(r"[.,]([0-9]*)$", digits)
+    return len(match[1]) if match else 0

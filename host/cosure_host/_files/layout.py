@@ -1,0 +1,64 @@
+"""Whether a file is a table, a monitor's messages, or a single row of readings."""
+
+from .._errors import CosureError
+from .cells import is_missing, is_number
+from .columns import Column, named
+from .dialect import Dialect, find_dialect
+from .lines import Sample
+from .messages import Messages
+from .table import Table
+
+Layout = Table | Messages
+
+
+def find_layout(
+    sample: Sample, delimiter: str | None, decimal: str | None, column: str | None
+) -> Layout | Column:
+    """The layout that explains most of the sample; or one column, if the readings fill one row."""
+    if not sample.lines:
+        raise CosureError("there is no text in it, or none in the lines chosen")
+    if sample.lines[0][1].lstrip().startswith("[{") and len(sample.lines) == 1:
+        raise CosureError("it is one JSON array of objects: save one object to a line, as `jq -c '.[]'` does")
+    dialect = find_dialect(sample, delimiter, decimal, column)
+    table = Table(sample, dialect) if dialect.rows else None
+    if table and len(dialect.rows) == 1 and not table.header.names and _is_row_of_readings(dialect, sample):
+        number, row = dialect.rows[0]
+        cells = [cell for cell in row if cell]
+        return Column(1, cells=cells, lines=[number] * len(cells))
+    if table and delimiter is not None:
+        return table
+    if table and not table.looks_like_messages:
+        rows = {number for number, _ in dialect.rows}
+        rest = Messages(Sample([line for line in sample.lines if line[0] not in rows]), decimal)
+        wanted_there = column and not named(table.columns, column) and named(rest.columns, column)
+        if not wanted_there and not _is_outnumbered(table, rest):
+            return table
+    messages = Messages(sample, decimal)
+    if any(found.role == "readings" for found in messages.columns) or (messages.columns and not table):
+        return messages
+    if table:
+        return table
+    raise CosureError("found no readings: no column of numbers, and no label with a number on several lines")
+
+
+def _is_row_of_readings(dialect: Dialect, sample: Sample) -> bool:
+    cells = [cell for cell in dialect.rows[0][1] if cell]
+    alone = len(sample.lines) <= 3 or len(cells) > 10
+    return alone and len(cells) > 2 and all(is_number(cell) or is_missing(cell) for cell in cells)
+
+
+def _is_outnumbered(table: Table, rest: Messages) -> bool:
+    """Whether the other lines repeat a label so often that the rows cannot be taken for granted."""
+    rows = table.columns[0].lines
+    for column in rest.columns:
+        count = len(column.lines)
+        if column.role != "readings" or count < 3 or not column.heading:
+            continue
+        among_rows = sum(rows[0] < line < rows[-1] for line in column.lines)
+        if (
+            count > 3 * len(rows)
+            or (count > len(rows) and not table.header.names)
+            or among_rows > len(rows) / 2
+        ):
+            return True
+    return False

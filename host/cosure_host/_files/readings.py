@@ -1,0 +1,109 @@
+"""What the reader hands over."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import CosureError
+from .columns import shorten
+from .lines import Kind
+
+OVERLOAD = 9e37  # SCPI's 9.9e37 and 9.91e37, Keysight's ±1e38, and the largest single-precision number.
+
+_REFUSED = {
+    Kind.MISSING: "not a number",
+    Kind.OVERLOAD: "overload",
+    Kind.UNREADABLE: "unreadable",
+    Kind.EMPTY_CELL: "empty cell",
+}
+_SKIPPED = {
+    Kind.HEADER: "header",
+    Kind.BLANK: "empty",
+    Kind.COMMENT: "comment",
+    Kind.OTHER: "other text",
+    Kind.MISFIT: "wrong number of fields",
+    Kind.SUMMARY: "total or mean",
+    Kind.FOOTER: "footer",
+    Kind.CUT: "cut short",
+    Kind.EXCLUDED: "not selected",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """One column of a file. Every line is a reading, a refused reading, or skipped for a stated reason."""
+
+    values: NDArray[np.float64]
+    """The readings, all finite, in the order of the file."""
+    lines: NDArray[np.int64]
+    """The line, or the spreadsheet's row, of each reading, from 1."""
+    positions: NDArray[np.int64]
+    """Each reading's place in the series from 0, with a gap where one was refused."""
+    name: str = ""
+    unit: str = ""
+    integers: bool = False
+    """Whether every reading was written without decimals or exponent."""
+    rate: float | None = None
+    """Readings per second, where the file states it or has evenly spaced times."""
+    refused: dict[str, int] = field(default_factory=dict)
+    """Counts by reason, of readings that were taken but have no usable value."""
+    skipped: dict[str, int] = field(default_factory=dict)
+    """Counts by reason, of lines that gave no reading."""
+    notes: tuple[str, ...] = ()
+    """Sentences for the user: which column was taken, and what was left out and why."""
+    source: str = ""
+    sha256: str = ""
+
+    @property
+    def rejected(self) -> int:
+        """How many readings were refused, as a Meter counts them."""
+        return sum(self.refused.values())
+
+
+def plural(count: int, noun: str) -> str:
+    """ "1 line" or "2 lines"."""
+    return f"{count} {noun}" + "s" * (count != 1)
+
+
+def where(lines: NDArray[np.int64]) -> str:
+    """The first few of some line numbers, runs joined: "lines 1-5, 9, …"."""
+    starts = np.flatnonzero(np.diff(lines, prepend=-1) > 1)
+    ends = np.append(starts[1:], lines.size) - 1
+    runs = [
+        f"{lines[a]}-{lines[b]}" if lines[b] > lines[a] else f"{lines[a]}"
+        for a, b in zip(starts[:3], ends, strict=False)
+    ]
+    return ("line " if lines[0] == lines[-1] else "lines ") + ", ".join(runs + ["…"] * (starts.size > 3))
+
+
+def sort_out(
+    kinds: NDArray[np.int8], values: NDArray[np.float64], lines: NDArray[np.int64], skip: int, heading: str
+) -> Readings:
+    """Part the readings from the rest, after a warm-up of `skip`, and say what became of everything."""
+    kinds[(kinds == Kind.READING) & np.isnan(values)] = Kind.MISSING
+    kinds[(kinds == Kind.READING) & (np.abs(values) >= OVERLOAD)] = Kind.OVERLOAD
+    series = np.flatnonzero(kinds <= Kind.EMPTY_CELL)
+    if skip and skip >= series.size:
+        raise CosureError(f"--skip {skip} leaves none of the {plural(series.size, 'reading')}")
+    warm_up, series = series[:skip], series[skip:]
+    taken = kinds[series]
+    refused = {reason: lines[series[taken == kind]] for kind, reason in _REFUSED.items()}
+    skipped = {reason: lines[kinds == kind] for kind, reason in _SKIPPED.items()} | {
+        "warm-up": lines[warm_up]
+    }
+    positions = np.flatnonzero(taken == Kind.READING)
+    notes = [f"Took {plural(positions.size, 'reading')} from {shorten(heading, 80)}."]
+    for verb, noun, groups in (("Skipped", "line", skipped), ("Refused", "reading", refused)):
+        if parts := [f"{found.size} {why} ({where(found)})" for why, found in groups.items() if found.size]:
+            notes.append(f"{verb} {plural(sum(map(len, groups.values())), noun)}: {'; '.join(parts)}.")
+    if positions.size == 0:
+        raise CosureError(" ".join([f"{shorten(heading, 80)} holds no usable reading.", *notes[1:]]))
+    return Readings(
+        values[series[positions]],
+        lines[series[positions]],
+        positions,
+        refused={why: found.size for why, found in refused.items() if found.size},
+        skipped={why: found.size for why, found in skipped.items() if found.size},
+        notes=tuple(notes),
+    )

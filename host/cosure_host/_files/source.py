@@ -1,0 +1,203 @@
+"""From a file or a pipe to clean text in chunks: limits, encodings and line ends."""
+
+import codecs
+import hashlib
+import io
+import os
+import re
+import stat
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from typing import IO, Any
+
+from .._errors import CosureError
+
+MAX_BYTES = 2_000_000_000
+MAX_LINES = 25_000_000
+MAX_LINE_LENGTH = 1_000_000
+
+_CHUNK = 1 << 19
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", "cp950", "cp866")
+_NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook: save it as xlsx or CSV",
+    b"\x1f\x8b": "compressed with gzip: unpack it first",
+    b"\xfd7zXZ": "compressed with xz: unpack it first",
+    b"%PDF-": "a PDF document: export the readings as CSV",
+    b"{\\rtf": "rich text: save it as plain text",
+    b"\x93NUMPY": "a numpy array: load it, and pass the array to cosure_host.analyze",
+}
+_CONTROL_BYTES = bytes([*range(1, 9), *range(14, 27), *range(28, 32)])
+_TERMINAL_CODES = re.compile(r"\x1b\[[0-9;?]{0,30}[A-Za-z]|\x1a")
+_LOOKALIKES = {
+    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63", "-"),
+    **dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000", " "),
+    **dict.fromkeys("\ufeff\u200b\u200e\u200f", ""),
+    **dict.fromkeys("\u201c\u201d", '"'),
+    **{chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)},
+}
+_LOOKALIKE = re.compile(f"[{''.join(_LOOKALIKES)}]")
+_GROUPING_SPACE = re.compile("[\u00a0\u2009\u202f](?<=[0-9].)(?=[0-9]{3}(?![0-9]))")
+_OPEN_CELL = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_CLOSE_CELL = re.compile(r'(?:[^"]|"")*"(?:[,;\t]|$)')
+
+# A file that is not UTF-8 is most often Windows-1252, and the digits are the same in every code page.
+codecs.register_error(
+    "cosure-legacy",
+    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
+)
+
+
+@dataclass
+class Source:
+    """An input that can be read more than once."""
+
+    name: str
+    file: IO[bytes]
+    size: int
+    sha256: str
+    line_count: int
+    encoding: str = "utf-8"
+    notes: list[str] = field(default_factory=list)
+    ends_in_mid_line: bool = False
+
+    def start(self, size: int = 1 << 16) -> bytes:
+        """The first bytes."""
+        self.file.seek(0)
+        return self.file.read(min(size, self.size))
+
+    def chunks(self) -> Iterator[str]:
+        """Whole lines, many at a time, each ended by a line feed."""
+        errors = "cosure-legacy" if self.encoding == "utf-8" else "replace"
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(self.encoding)(errors), True)
+        rest = ""
+        for offset in range(0, self.size, _CHUNK):  # A log that is still growing is read as it was hashed.
+            self.file.seek(offset)
+            data = self.file.read(min(_CHUNK, self.size - offset))
+            try:
+                text = rest + decoder.decode(data, offset + _CHUNK >= self.size)
+            except UnicodeError as error:
+                raise CosureError(f"it is not {self.encoding} ({error}): give another --encoding") from None
+            end = text.rfind("\n") + 1
+            rest = text[end:]
+            if end:
+                yield text[:end]
+        self.ends_in_mid_line = bool(rest)
+        if rest:
+            yield rest + "\n"
+
+
+@contextmanager
+def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
+    """Open a file, or standard input for "-", and refuse one past the limits."""
+    name = "standard input" if path == "-" else os.path.basename(path) or os.fspath(path)
+    name = name.encode(errors="surrogateescape").decode(errors="replace")
+    with ExitStack() as stack:
+        if path == "-":
+            stream: IO[bytes] = sys.stdin.buffer
+            regular = False
+        else:
+            try:
+                status = os.stat(path)
+                regular = stat.S_ISREG(status.st_mode)
+                if not regular and not stat.S_ISFIFO(status.st_mode):
+                    kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device"
+                    raise CosureError(f"{name} is {kind}: give a file of readings, or - for standard input")
+                if status.st_size > MAX_BYTES:
+                    raise _too_big(name, f"{MAX_BYTES / 1e9:g} GB")
+                stream = stack.enter_context(open(path, "rb"))
+            except OSError as error:
+                raise CosureError(f"cannot open {os.fspath(path)}: {error.strerror}") from error
+        copy = None if regular else stack.enter_context(tempfile.SpooledTemporaryFile(1 << 24))
+        yield Source(name, copy or stream, *_measure(name, stream, copy))
+
+
+def _too_big(name: str, limit: str) -> CosureError:
+    return CosureError(f"{name} is over the limit of {limit}: split it, and analyse the parts")
+
+
+def _measure(name: str, stream: IO[bytes], copy: Any) -> tuple[int, str, int]:
+    """Size, hash and about how many lines. A pipe is refused as soon as it passes a limit."""
+    digest = hashlib.sha256()
+    size = lines = run = 0
+    zipped = False
+    while data := stream.read(_CHUNK):
+        zipped = zipped or (size == 0 and data.startswith(b"PK\x03\x04"))
+        size += len(data)
+        digest.update(data)
+        if copy:
+            copy.write(data)
+        ends = [at for at in (data.find(b"\n"), data.find(b"\r")) if at >= 0]
+        if run + min(ends, default=len(data)) > MAX_LINE_LENGTH and not zipped:
+            raise CosureError(
+                f"{name}: line {lines + 1} is over the limit of {MAX_LINE_LENGTH:,} bytes: "
+                "save the readings as text, one to a line"
+            )
+        run = len(data) - max(data.rfind(b"\n"), data.rfind(b"\r")) - 1 if ends else run + len(data)
+        lines += max(data.count(b"\n"), data.count(b"\r"))
+        if size > MAX_BYTES:
+            raise _too_big(name, f"{MAX_BYTES / 1e9:g} GB")
+        if lines > MAX_LINES:
+            raise _too_big(name, f"{MAX_LINES:,} lines")
+    return size, digest.hexdigest(), lines + 1
+
+
+def choose_encoding(source: Source, encoding: str | None, wanted: str = "") -> None:
+    """Settle how the source is decoded. `wanted` is text that it should hold, such as a column's name."""
+    start = source.start()
+    for magic, what in _NOT_TEXT.items():
+        if start.startswith(magic):
+            raise CosureError(f"it is {what}")
+    if encoding:
+        try:
+            b"0".decode(encoding, "replace")
+        except (LookupError, UnicodeError):
+            raise CosureError(f"there is no encoding {encoding!r}: try cp1250, cp1251 or utf-16") from None
+        source.encoding = encoding
+        return
+    marked = next((name for bom, name in _BOMS if start.startswith(bom)), None)
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if marked or (max(even, odd) > len(start) / 4 > 5 * min(even, odd)):
+        source.encoding = marked or ("utf-16-be" if even > odd else "utf-16-le")
+        return
+    if len(start) - len(start.translate(None, _CONTROL_BYTES)) > max(40, len(start) / 20):
+        raise CosureError("it is a binary file, not text: export the readings as CSV")
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        if wanted.casefold() not in start.decode("utf-8", "cosure-legacy").casefold():
+            for page in _CODE_PAGES:
+                if wanted.casefold() in start.decode(page, "replace").casefold():
+                    source.encoding = page
+                    return
+        source.notes.append("Not UTF-8, so read as Windows-1252; if names look wrong, give --encoding.")
+
+
+def tidy(chunk: str) -> str:
+    """Undo what terminals, word processors and spreadsheets do to text. The count of lines stays."""
+    if "\x1b" in chunk or "\x1a" in chunk:
+        chunk = _TERMINAL_CODES.sub("", chunk)
+    if "\0" in chunk:
+        chunk = re.sub("\0+", " ", chunk)
+    if not chunk.isascii():
+        chunk = _LOOKALIKE.sub(lambda match: _LOOKALIKES[match[0]], _GROUPING_SPACE.sub("'", chunk))
+    return _join_quoted(chunk) if '"' in chunk else chunk
+
+
+def _join_quoted(chunk: str) -> str:
+    """Put a row whose quoted cell holds line breaks on its first line, and leave the others empty."""
+    lines = chunk.split("\n")
+    odd = [at for at, line in enumerate(lines) if line.count('"') & 1]
+    for first, last in zip(odd, odd[1:], strict=False):
+        opened = _OPEN_CELL.search(lines[first].replace('""', ""))
+        if last - first < 20 and opened and _CLOSE_CELL.match(lines[last]):
+            lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
+    return "\n".join(lines) if odd else chunk

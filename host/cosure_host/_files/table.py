@@ -1,0 +1,121 @@
+"""A table: its columns, and the cell that a line holds for one of them."""
+
+import re
+
+from .cells import is_missing, is_number
+from .clock import is_stamp
+from .columns import Column, assign_roles
+from .dialect import SPACE, Dialect, split
+from .header import Header, find_header
+from .lines import Kind, Sample, is_comment, unwrap
+from .units import is_unit, split_heading
+
+_STARTS_LIKE_NUMBER = re.compile(r"[-+]?[.,]?[0-9]")
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub)?total|sum|summe|mean|average|avg|mittelwert|moyenne|median|min(?:imum)?|max(?:imum)?"
+    r"|count|variance|sigma|sd|std|st(?:andar)?d?[ ._]*dev(?:iation)?)[ :.=]*",
+    re.IGNORECASE,
+)
+_LABELLED = re.compile(r"[^0-9]*[^\W\d][^:=]*?(?:[:=]\s*|\s)[-+]?[0-9][0-9.,]*\s?\S{0,6}")
+
+
+class Table:
+    """Rows of cells under an optional header."""
+
+    def __init__(self, sample: Sample, dialect: Dialect) -> None:
+        self.delimiter, self.width = dialect.delimiter, dialect.width
+        rows = dialect.rows
+        self._numeric = [
+            at
+            for at in range(self.width)
+            if 2 * sum(is_number(c[at]) or is_stamp(c[at]) or is_missing(c[at]) for _, c in rows) > len(rows)
+        ] or [at for at in range(self.width) if is_number(rows[-1][1][at])]
+        first = self._numeric[0] if self._numeric else 0
+        start = next((at for at, (_, cells) in enumerate(rows) if _is_data(cells[first])), 0)
+        above = [line for line in sample.top if line[0] < rows[start][0]]
+        counts = [cells[0] for _, cells in rows[start : start + 2]] in (["0", "1"], ["1", "2"])
+        self.header: Header = find_header(
+            above, self.delimiter, self.width, self._numeric, first_counts=counts
+        )
+        rows = [row for row in rows[0 if self.header.line else start :] if row[0] > self.header.line]
+        body = [row for row in rows if not _SUMMARY.fullmatch(row[1][0])] or rows
+        self.columns = [self._column(at, body) for at in range(self.width)]
+        assign_roles(self.columns, len(body))
+        self._unit_beside = {at - 1 for at in range(1, self.width) if self._holds_units(at)}
+        for at in self._unit_beside:
+            column, units = self.columns[at], self.columns[at + 1].cells
+            column.cells = [_with_unit(cell, unit) for cell, unit in zip(column.cells, units, strict=True)]
+        keys = [at for at in self._numeric if self.columns[at].role in ("time", "index")]
+        self._anchor = keys[0] if keys else first
+        self._anchor_is_key = bool(keys)
+        self._needed = max(self._numeric, default=0) + 1
+        texts = dict(sample.lines)
+        stamps = {number: stamp for number, _ in body if (stamp := unwrap(texts[number])[0])}
+        self.clock = Column(0, cells=list(stamps.values()), lines=list(stamps), role="time")
+
+    def _column(self, at: int, rows: list[tuple[int, list[str]]]) -> Column:
+        header = self.header
+        heading = header.names[at] if header.names else ""
+        unit = (header.units[at] if header.units else "") or split_heading(heading)[1]
+        aliases = [row[at] for row in header.other_rows if row[at]]
+        aliases += [f"{alias} {heading}" for alias in aliases]
+        return Column(at + 1, heading, unit, aliases, [cells[at] for _, cells in rows], [n for n, _ in rows])
+
+    def _holds_units(self, at: int) -> bool:
+        column = self.columns[at]
+        if self.columns[at - 1].role != "readings" or not all(map(is_unit, set(column.cells) - {""})):
+            return False
+        short = all(len(cell) <= 1 for cell in column.cells)  # A, C and F may be the names of sensors.
+        return any(column.cells) and ("unit" in column.heading.lower() or not (short and column.heading))
+
+    @property
+    def looks_like_messages(self) -> bool:
+        """Whether the rows carry their own labels, as in "temp: 21.5" or "x=1, y=2"."""
+        texts = [column.cells for column in self.columns if column.role == "text"]
+        if self.delimiter == SPACE:
+            labelled = any(2 * sum(":" in c or "=" in c for c in cells) > len(cells) for cells in texts)
+            return labelled or (not self.header.names and any(len(set(c)) <= len(c) / 2 for c in texts))
+        return not self.header.names and any(
+            2 * sum(bool(_LABELLED.fullmatch(cell[:100])) for cell in cells) > len(cells) for cells in texts
+        )
+
+    def names_in(self, line: str) -> list[str]:
+        """The cells of a line, if it could be the header of another table of this width."""
+        cells = split(unwrap(line)[1], self.delimiter)
+        wordy = all(any(map(str.isalpha, c)) and not is_missing(c) and not is_number(c) for c in cells if c)
+        return cells if wordy and len(cells) == self.width and sum(map(bool, cells)) > 1 else []
+
+    def cell(self, line: str, column: Column) -> tuple[Kind, str]:
+        """The column's cell in a line. READING here only means that the line is a row."""
+        if is_comment(line):
+            return Kind.COMMENT, ""
+        cells = split(unwrap(line)[1], self.delimiter)
+        if not any(cells):
+            return Kind.BLANK, ""
+        at = column.position - 1
+        anchor = cells[self._anchor] if self._anchor < len(cells) else ""
+        anchored = _is_data(anchor) or is_missing(anchor)
+        if _SUMMARY.fullmatch(cells[0]) and not (anchored and self._anchor_is_key):
+            return Kind.SUMMARY, ""
+        if self.header.names and cells[: self._needed] == self.header.names[: self._needed]:
+            return Kind.HEADER, ""
+        if not any(is_number(cell) or is_missing(cell) or is_stamp(cell) for cell in cells):
+            return Kind.OTHER, ""
+        if len(cells) < self._needed or any(map(is_number, cells[self.width :])):
+            return Kind.MISFIT if anchored else Kind.OTHER, ""
+        if anchor and not anchored and self._anchor_is_key:
+            return Kind.OTHER, ""
+        if self.delimiter == SPACE and len(cells) > self.width and not anchored:
+            return Kind.OTHER, ""
+        cells += [""] * (self.width - len(cells))
+        cell = _with_unit(cells[at], cells[at + 1]) if at in self._unit_beside else cells[at]
+        sure = anchored or (not anchor and not self._anchor_is_key)
+        return Kind.READING if sure else Kind.DOUBTFUL, cell
+
+
+def _is_data(cell: str) -> bool:
+    return bool(_STARTS_LIKE_NUMBER.match(cell)) or is_number(cell) or is_stamp(cell)
+
+
+def _with_unit(cell: str, unit: str) -> str:
+    return f"{cell} {unit}" if unit and cell[-1:].isdigit() else cell
