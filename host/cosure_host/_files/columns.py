@@ -78,7 +78,7 @@ def find_role(column: Column, rows: int, *, leading: bool, alone: bool) -> Role:
     numbers = [cell for cell in filled if is_number(cell)]
     missing = sum(map(is_missing, filled))
     units = column.units()
-    odd_units = len(units) > 3 and sum(n for unit, n in units.items() if unit and not is_unit(unit))
+    odd_units = sum(n for unit, n in units.items() if unit and not is_unit(unit)) if len(units) > 3 else 0
     if 3 * (len(numbers) + missing) < len(filled) or 2 * odd_units > len(numbers):
         return "text"
     if not filled or (not column.heading and len(numbers) + missing < 0.3 * rows):
@@ -182,7 +182,8 @@ def choose(columns: list[Column], wanted: str | None, problem: str = "") -> tupl
     if wanted is None:
         if len(candidates) > 1:
             raise CosureError(
-                f"{lead}several columns could be the readings; choose one with --column: {listing(candidates)}"
+                f"{lead}several columns could be the readings; "
+                f"choose one with --column: {listing(candidates)}"
             )
         counting = [column for column in columns if column.role in ("time", "index", "label")]
         reasons = ", ".join(f"{column} is {_WHAT[column.role]}" for column in counting[:6])

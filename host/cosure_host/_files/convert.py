@@ -40,7 +40,8 @@ class Converter:
         foreign += [u for u in units if u in ("k", "M") and not unit]
         if sum(units[u] for u in foreign) >= max(2, units.total() / 10):
             raise CosureError(
-                f"{column} mixes the units {unit or 'none'} and {foreign[0]}: keep one, such as --only {foreign[0]}"
+                f"{column} mixes the units {unit or 'none'} and {foreign[0]}: "
+                f"keep one, such as --only {foreign[0]}"
             )
         required = bool(usual) and units[""] < units.total() / 10
         return cls(decimal, unit, usual, required, [note] if note else [])

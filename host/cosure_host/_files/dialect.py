@@ -19,8 +19,10 @@ _TRIED = ("\t", ";", "|", ",", ", ", NONE, SPACE)  # In order of preference.
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _RUN_TOGETHER = re.compile(r"[-+0-9.eE:/]*[0-9][,; \t|]+[-+0-9.eE:/,; \t|]*")
 _PAIR = {
-    ",": re.compile(r"([-+]?[0-9]+),([0-9]+)(\.[0-9]+)?([eE][-+]?[0-9]+| ?[^\s0-9,.]{1,6})?"),
     SPACE: re.compile(r"([-+]?[0-9]{1,3}) ([0-9]{3})([.,][0-9]+)?( ?[^\s0-9,.]{1,6})?"),
+    ",": re.compile(
+        r"([-+]?[0-9]{1,30}(?:[ '.][0-9]{3}){0,4}),([0-9]+)(\.[0-9]+)?([eE][-+]?[0-9]+| ?[^\s0-9,.]{1,6})?"
+    ),
 }
 _MAX_CELLS = 100_000
 
@@ -93,9 +95,20 @@ def _try(contents: list[Line], delimiter: str) -> Dialect:
     return Dialect(delimiter, width, [row for row in rows if len(row[1]) == width])
 
 
-def _weight(dialect: Dialect) -> float:
+def _weight(dialect: Dialect, contents: dict[int, str]) -> float:
     """Rows that start with a word may be settings or prose, and count for little against rows of numbers."""
-    return sum(0.3 if cells[0][:1].isalpha() and not is_missing(cells[0]) else 1 for _, cells in dialect.rows)
+    weight = sum(
+        0.3 if cells[0][:1].isalpha() and not is_missing(cells[0]) else 1 for _, cells in dialect.rows
+    )
+    if dialect.delimiter != SPACE or not dialect.rows:
+        return weight
+    # Titles and settings have spaces in them too, so spaces need a header to stand equal.
+    above = contents.get(dialect.rows[0][0] - 1, "")
+    names = above.split()
+    headed = (
+        len(names) == dialect.width and not any(map(is_number, names)) and not re.search("[,;|\t]", above)
+    )
+    return weight * (1.3 if headed else 0.7)
 
 
 def find_dialect(sample: Sample, delimiter: str | None, decimal: str | None, column: str | None) -> Dialect:
@@ -109,15 +122,15 @@ def find_dialect(sample: Sample, delimiter: str | None, decimal: str | None, col
         dialect = _try(contents, delimiter)
         return dialect if dialect.rows else _try(contents, NONE)
     tried = {delimiter: _try(contents, delimiter) for delimiter in _TRIED}
-    weights = {delimiter: _weight(dialect) for delimiter, dialect in tried.items()}
+    weights = {delimiter: _weight(dialect, dict(contents)) for delimiter, dialect in tried.items()}
     best = next(d for d in tried.values() if weights[d.delimiter] >= 0.8 * max(weights.values()))
     spaced, single = tried[", "], tried[NONE]
-    if best.delimiter == "," and 1 < spaced.width < best.width and weights[", "] >= 0.8 * weights[","]:
-        if decimal == "," or all("." not in cell for _, cells in spaced.rows for cell in cells):
-            return spaced  # 1, 21,5
+    fewer = best.delimiter == "," and 1 < spaced.width < best.width and weights[", "] >= 0.8 * weights[","]
+    if fewer and (decimal == "," or all("." not in cell for _, cells in spaced.rows for cell in cells)):
+        return spaced  # 1, 21,5
     for joint, form in _PAIR.items():
         pairs = [(n, match) for n, content in contents if (match := form.fullmatch(content.strip()))]
-        if best.delimiter in (joint, NONE) and best.width <= 2 and len(pairs) > 0.3 * len(best.rows):
+        if best.delimiter in (joint, ",", NONE) and best.width <= 2 and len(pairs) > 0.3 * len(best.rows):
             if len(single.rows) < 0.8 * len(best.rows):
                 break
             one = _is_one_number(pairs, joint, single, sample, decimal, column)
@@ -134,7 +147,7 @@ def _is_one_number(
     column: str | None,
 ) -> bool:
     """Whether lines such as 21,5 or 1 234 hold one number or two."""
-    left = [int(match[1]) for _, match in pairs]
+    left = [int(re.sub("[ '.]", "", match[1])) for _, match in pairs]
     zero_led = any(len(match[2]) > 1 and match[2][0] == "0" for _, match in pairs)
     unpaired = len(single.rows) - len(pairs) > max(2, len(pairs) / 50)
     if (joint == "," and decimal == ",") or any(m[1] == "-0" for _, m in pairs):

@@ -12,29 +12,34 @@ from .scan import Kinds, Values
 _FEW = 6  # A block of up to this many numbers, set apart from the rest, may be settings or totals.
 
 
-def trim(
-    kinds: Kinds, values: Values, column: Column, sample: Sample, *, has_header: bool, alone: bool
-) -> None:
-    """Reclassify, in place, what stands before the first reading and after the last."""
+def trim(kinds: Kinds, values: Values, sample: Sample, *, has_header: bool, alone: bool) -> None:
+    """Reclassify, in place, what stands before the first reading and after the last.
+
+    `alone` says that the file has a single column.
+    """
     good = np.flatnonzero(kinds == Kind.READING)
     if good.size == 0:
         return
-    if alone:
-        good = _drop_stray_blocks(kinds, values, good, has_header)
-    else:
-        good = _drop_totals(kinds, values, good)
-    texts = dict(sample.lines)
+    good = (_drop_stray_blocks if alone else _drop_totals)(kinds, values, good)
     above, below = kinds[: good[0]], kinds[good[-1] + 1 :]
     loose = [Kind.DOUBTFUL, Kind.OTHER, Kind.MISFIT, Kind.SUMMARY]
-    above[
-        np.isin(above, loose if has_header and not alone else [*loose, Kind.UNREADABLE, Kind.EMPTY_CELL])
-    ] = Kind.HEADER
-    last_is_misfit = (
-        below.size > 0 and below[-1] in (Kind.MISFIT, Kind.UNREADABLE) and sample.last[1][:1].isdigit()
-    )
-    below[np.isin(below, [*loose, Kind.EMPTY_CELL, *([Kind.UNREADABLE] if alone else [])])] = Kind.FOOTER
-    if last_is_misfit and below.size == 1 and below[-1] == Kind.FOOTER and sample.last[0] in texts:
-        below[-1] = Kind.CUT
+    for number, line in sample.top:
+        if number > above.size:
+            break
+        if above[number - 1] == Kind.MISSING and not any(map(str.isalnum, line)):
+            above[number - 1] = Kind.HEADER  # A rule, or a dash for "no unit".
+        elif (
+            above[number - 1] == Kind.DOUBTFUL
+            and has_header
+            and not _is_far(values[number - 1], values[good[:999]])
+        ):
+            above[number - 1] = Kind.READING
+    damaged = [Kind.UNREADABLE, Kind.EMPTY_CELL]
+    above[np.isin(above, loose if has_header else loose + damaged)] = Kind.HEADER
+    cut = below.size == 1 and below[0] == Kind.MISFIT and sample.last[1][:1].isdigit()
+    below[np.isin(below, [*loose, Kind.EMPTY_CELL])] = Kind.FOOTER
+    if cut:
+        below[0] = Kind.CUT
     kinds[kinds == Kind.DOUBTFUL] = Kind.READING
 
 
@@ -76,7 +81,7 @@ def _drop_totals(kinds: Kinds, values: Values, good: np.ndarray) -> np.ndarray:
     return good
 
 
-def _drop_stray_blocks(kinds: Kinds, values: Values, good: np.ndarray, has_header: bool) -> np.ndarray:
+def _drop_stray_blocks(kinds: Kinds, values: Values, good: np.ndarray) -> np.ndarray:
     """In a single column, only their place and size tell a baud rate or a mean from the readings."""
     for order, label in ((1, Kind.FOOTER), (-1, Kind.HEADER)):
         rest, strays = good[::order], 0
@@ -86,7 +91,7 @@ def _drop_stray_blocks(kinds: Kinds, values: Values, good: np.ndarray, has_heade
                 break
             strays += size
             body = values[rest[: max(3, rest.size - _FEW)]]
-            far = all(_is_far(values[at], body) for at in block)
+            far = all(_is_far(values[at], body) for at in block.tolist())
             if far or (order == 1 and _is_total(values[block[0]], values[rest])):
                 kinds[good[::order][rest.size :]] = label
         good = good[kinds[good] == Kind.READING]
@@ -119,9 +124,14 @@ def drop_cut_lines(kinds: Kinds, values: Values, column: Column, sample: Sample,
         ):
             kinds[number - 1] = Kind.CUT
     first = parse_number(cells.get(1, ""))
-    if first and kinds[0] == Kind.READING and sample.lines[0][1].startswith(cells[1]) and fixed:
-        if len(first.digits) <= fixed + 1 and not first.sign and _is_far(values[0], usual):
-            kinds[0] = Kind.CUT
+    stub = first and fixed and not first.sign and len(first.digits) <= fixed + 1
+    if (
+        stub
+        and kinds[0] == Kind.READING
+        and sample.lines[0][1].startswith(cells[1])
+        and _is_far(values[0], usual)
+    ):
+        kinds[0] = Kind.CUT
 
 
 def _decimals(digits: str) -> int:

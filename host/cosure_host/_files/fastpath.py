@@ -1,78 +1,93 @@
-"""Many lines at once: one regular expression for the lines that differ from sampled ones only in their digits.
+"""Many lines at once: one regular expression for lines that differ from sampled ones only in digits.
 
-The expression is learnt from the layout, by putting a known number in each place of a line and
-seeing where the layout finds it. Whatever it does not match goes to the layout, line by line.
+The expression is learnt from the layout, by changing the digits of a line and seeing what the layout
+makes of it. Whatever the expression does not match goes to the layout, line by line.
 """
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
-from .cells import parse_number, plain_number
+from .cells import Number, parse_number, plain_number
 from .clock import STAMP
 from .columns import Column
 from .convert import Converter
 from .layout import Layout
 from .lines import Kind, Sample
-from .table import Table
 
 _MAX_SHAPES = 24
 _MAX_LENGTH = 4000
 _APART = r"""(?:(?<![^\s,;|=(\["'>])|(?<=[^0-9]:)){}(?![0-9]|[-+:/.'][0-9]|[eEdDxX][-+0-9]| ?/| of )"""
 
-
-def _shape(
-    line: str, pieces: re.Pattern[str], in_table: bool
-) -> tuple[tuple[str, ...], dict[int, tuple[int, int]]]:
-    """The line as a series of expressions, and for each that is a free-standing number, its span."""
-    parts: list[str] = []
-    numbers = {}
-    for piece in pieces.finditer(line):
-        if piece.lastgroup == "number":
-            numbers[len(parts)] = piece.span()
-            parts.append("")
-        elif piece.lastgroup == "stamp":
-            parts.append(re.sub("[0-9]+", _digits_of_a_stamp, re.escape(piece[0])))
-        elif piece.lastgroup == "digits" or (piece.lastgroup == "word" and in_table):
-            parts.append(re.sub("[0-9]+", "[0-9]+", re.escape(piece[0])))
-        else:
-            parts.append(" +" if piece.lastgroup == "spaces" else re.escape(piece[0]))
-    return tuple(parts), numbers
-
-
-def _digits_of_a_stamp(digits: re.Match[str]) -> str:
-    if digits.string[: digits.start()].endswith(".") and len(digits[0]) != 4 and ":" in digits.string:
-        return "[0-9]{1,9}"
-    return f"[0-9]{{{len(digits[0])}}}" if len(digits[0]) > 2 else "[0-9][0-9]?"
+Piece = tuple[str, str, str]  # Its kind, its text in one line, and an expression for its like.
 
 
 def learn(layout: Layout, column: Column, convert: Converter, sample: Sample) -> re.Pattern[str] | None:
     """An expression that matches any one line; some group holds the reading if the line is ordinary."""
-    mark = convert.mark
-    any_number = plain_number("." if layout.delimiter == "," else mark)
-    number = _APART.format(plain_number(mark) if mark == "," and layout.delimiter != "," else any_number)
-    quoted = rf'(?<="){plain_number(mark)}(?=")'
-    pieces = re.compile(
-        rf"(?P<stamp>{STAMP})|(?P<number>{quoted}|{number})|(?P<word>[^\W\d]\w*)|(?P<digits>[0-9]+)|(?P<spaces> +)|."
+    quoted = plain_number(convert.mark)
+    bare = plain_number("." if layout.delimiter == "," else convert.mark)
+    splitter = re.compile(
+        rf'(?P<stamp>{STAMP})|(?P<quoted>(?<="){quoted}(?="))|(?P<bare>{_APART.format(bare)})'
+        r"|(?P<digits>[0-9]+)|(?P<spaces> +)|."
     )
-    texts = dict(sample.lines)
+    general = {"quoted": quoted, "bare": bare, "digits": "[0-9]+", "spaces": " +"}
+
+    def piece(match: re.Match[str]) -> Piece:
+        kind, text = match.lastgroup or "", match[0]
+        return kind, text, general.get(kind) or re.sub("[0-9]+", _digits_of_a_stamp, re.escape(text))
+
+    def reading(texts: list[str]) -> Number | None:
+        kind, cell = layout.cell("".join(texts), column)
+        number = parse_number(cell) if kind == Kind.READING else None
+        return number if number and number.unit == convert.cell_unit else None
+
+    lines = dict(sample.lines)
     shapes: Counter[tuple[str, ...]] = Counter()
     examples = {}
-    for at in column.lines[:: max(1, len(column.lines) // 300)]:
-        if len(texts[at]) <= _MAX_LENGTH:
-            shape, numbers = _shape(texts[at], pieces, isinstance(layout, Table))
-            shapes[shape] += 1
-            examples[shape] = texts[at], numbers
+    for at in column.lines[:: max(1, len(column.lines) // 200)]:
+        if len(lines[at]) <= _MAX_LENGTH:
+            pieces = [piece(match) for match in splitter.finditer(lines[at])]
+            shapes[shape := tuple(like for _, _, like in pieces)] += 1
+            examples[shape] = pieces
+    found = (
+        _expression(examples[shape], reading, convert.mark) for shape, _ in shapes.most_common(_MAX_SHAPES)
+    )
+    choices = "|".join(filter(None, found))
+    return re.compile(rf"(?:{choices})\n|.*\n") if choices else None
+
+
+def _digits_of_a_stamp(digits: re.Match[str]) -> str:
+    before = digits.string[: digits.start()]
+    if before.endswith(".") and ":" in before:
+        return "[0-9]{1,9}"
+    return f"[0-9]{{{len(digits[0])}}}" if len(digits[0]) > 2 else "[0-9][0-9]?"
+
+
+def _expression(pieces: list[Piece], reading: Callable[[list[str]], Number | None], mark: str) -> str:
+    """Capture the piece that is the reading, and free the digits that make no difference to it."""
+    texts = [text for _, text, _ in pieces]
+    if not (original := reading(texts)):
+        return ""
     probe = f"-73{mark}0625"
-    choices = []
-    for shape, _ in shapes.most_common(_MAX_SHAPES):
-        line, numbers = examples[shape]
-        for place, (start, end) in numbers.items():
-            kind, cell = layout.cell(line[:start] + probe + line[end:], column)
-            if kind == Kind.READING and parse_number(cell) == ("-", probe[1:], None, convert.cell_unit):
-                parts = list(shape)
-                for other, (before, _) in numbers.items():
-                    parts[other] = plain_number(mark) if line[before - 1 : before] == '"' else any_number
-                parts[place] = f"({plain_number(mark)})"
-                choices.append("".join(parts))
+    for place, (kind, text, _) in enumerate(pieces):
+        if kind in ("quoted", "bare") and original.digits in text:
+            found = reading([*texts[:place], probe, *texts[place + 1 :]])
+            if found and (found.sign + found.digits, found.exponent) == (probe, None):
                 break
-    return re.compile(rf"(?:{'|'.join(choices)})\n|.*\n") if choices else None
+    else:
+        return ""
+
+    def is_free(places: list[int]) -> bool:
+        changed = [
+            re.sub("[0-9]+", r"71\g<0>", text, count=1) if at in places else text
+            for at, text in enumerate(texts)
+        ]
+        return reading(changed) == original
+
+    variable = [
+        at for at, (kind, _, _) in enumerate(pieces) if kind in ("quoted", "bare", "digits") and at != place
+    ]
+    fixed = [] if is_free(variable) else [at for at in variable if not is_free([at])]
+    parts = [re.escape(text) if at in fixed else like for at, (_, text, like) in enumerate(pieces)]
+    parts[place] = f"({parts[place]})"
+    return "".join(parts)

@@ -34,6 +34,10 @@ def find_layout(
         if not wanted_there and not _is_outnumbered(table, rest):
             return table
     messages = Messages(sample, decimal)
+    if table and column in [
+        str(c.position) for c in table.columns[len(messages.columns) :] if c.role == "readings"
+    ]:
+        return table  # The user counted every word as a column.
     if any(found.role == "readings" for found in messages.columns) or (messages.columns and not table):
         return messages
     if table:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from .._errors import CosureError
-from .cells import is_bracketed, is_missing
+from .cells import is_bracketed, is_missing, is_number
 from .clock import STAMP
 from .source import Source, tidy
 
@@ -46,9 +46,10 @@ def unwrap(line: str) -> tuple[str, str]:
     prefix = match[0] if (match := _PREFIX.match(line)) else ""
     line = line[len(prefix) :]
     inner = line.strip()
-    if inner.startswith(("(", "[", "b'")) and (match := _WRAPPED.fullmatch(inner)):
-        if not is_bracketed(inner) or "," in inner:
-            return prefix, match[match.lastindex or 0].removesuffix(",")
+    if (match := _WRAPPED.fullmatch(inner)) and (not is_bracketed(inner) or "," in inner):
+        return prefix, match[match.lastindex or 0].removesuffix(",")
+    if inner.count('"') == 2 and inner[0] == inner[-1] == '"' and not is_number(inner[1:-1]):
+        return prefix, inner[1:-1]  # A spreadsheet took the whole row for one cell, and saved it again.
     return prefix, line
 
 

@@ -86,14 +86,14 @@ def _read(
     kinds, values = scan(source, layout, column, convert, selection, ordinary)
     alone = isinstance(layout, Table) and layout.width == 1
     edges.drop_cut_lines(kinds, values, column, sample, open_end=source.ends_in_mid_line)
-    edges.trim(kinds, values, column, sample, has_header=bool(layout.header.names), alone=alone)
+    edges.trim(kinds, values, sample, has_header=bool(layout.header.names), alone=alone)
     readings = sort_out(kinds, values, np.arange(1, kinds.size + 1), skip, str(column))
     if layout.header.problem:
         notes.append(f"Used no names, as {layout.header.problem}.")
     if mixed := interleaved(column, layout.columns):
         other, labels = mixed
         notes.append(
-            f"Check the file: the readings follow {other}, which takes turns at {shorten(', '.join(labels))}. "
+            f"Check the file: the readings follow {other}, which alternates: {shorten(', '.join(labels))}. "
             "If these are different sensors, keep one with --only TEXT."
         )
     return _described(readings, column, convert, notes, _rate(layout, readings, sample))
@@ -103,8 +103,8 @@ def _read_row(row: Column, wanted: str | None, skip: int, decimal: str | None) -
     if wanted not in (None, "1"):
         raise CosureError(f"its readings stand in one row, on line {row.lines[0]}: leave out --column")
     convert = Converter.for_column(row, [row], "", decimal)
-    kinds, values = zip(*map(convert, row.cells), strict=True)
-    kinds = np.where(np.equal(kinds, Kind.DOUBTFUL), Kind.READING, kinds).astype(np.int8)
+    found, values = zip(*map(convert, row.cells), strict=True)
+    kinds = np.array([Kind.READING if kind == Kind.DOUBTFUL else kind for kind in found], np.int8)
     readings = sort_out(kinds, np.array(values), np.array(row.lines), skip, f"the row on line {row.lines[0]}")
     return _described(readings, row, convert, [], None)
 

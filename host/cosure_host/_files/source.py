@@ -11,6 +11,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import IO, Any
 
 from .._errors import CosureError
@@ -49,11 +50,13 @@ _GROUPING_SPACE = re.compile("[\u00a0\u2009\u202f](?<=[0-9].)(?=[0-9]{3}(?![0-9]
 _OPEN_CELL = re.compile(r'(?:^|[,;\t])"[^"]*$')
 _CLOSE_CELL = re.compile(r'(?:[^"]|"")*"(?:[,;\t]|$)')
 
-# A file that is not UTF-8 is most often Windows-1252, and the digits are the same in every code page.
-codecs.register_error(
-    "cosure-legacy",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _as_windows_1252(error: Any) -> tuple[str, int]:
+    """What is not UTF-8 is most often Windows-1252, and the digits are the same in every code page."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("cosure-legacy", _as_windows_1252)
 
 
 @dataclass
@@ -196,7 +199,7 @@ def _join_quoted(chunk: str) -> str:
     """Put a row whose quoted cell holds line breaks on its first line, and leave the others empty."""
     lines = chunk.split("\n")
     odd = [at for at, line in enumerate(lines) if line.count('"') & 1]
-    for first, last in zip(odd, odd[1:], strict=False):
+    for first, last in pairwise(odd):
         opened = _OPEN_CELL.search(lines[first].replace('""', ""))
         if last - first < 20 and opened and _CLOSE_CELL.match(lines[last]):
             lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)

@@ -1,6 +1,7 @@
 """A table: its columns, and the cell that a line holds for one of them."""
 
 import re
+from itertools import pairwise
 
 from .cells import is_missing, is_number
 from .clock import is_stamp
@@ -32,6 +33,7 @@ class Table:
         ] or [at for at in range(self.width) if is_number(rows[-1][1][at])]
         first = self._numeric[0] if self._numeric else 0
         start = next((at for at, (_, cells) in enumerate(rows) if _is_data(cells[first])), 0)
+        start = max(start, self._count_settings(sample, rows))
         above = [line for line in sample.top if line[0] < rows[start][0]]
         counts = [cells[0] for _, cells in rows[start : start + 2]] in (["0", "1"], ["1", "2"])
         self.header: Header = find_header(
@@ -52,6 +54,18 @@ class Table:
         texts = dict(sample.lines)
         stamps = {number: stamp for number, _ in body if (stamp := unwrap(texts[number])[0])}
         self.clock = Column(0, cells=list(stamps.values()), lines=list(stamps), role="time")
+
+    def _count_settings(self, sample: Sample, rows: list[tuple[int, list[str]]]) -> int:
+        """How many of the first rows are settings, such as "Fs,100": they start with a word, above a header."""
+        lines = dict(sample.top)
+        for at, ((before, cells), (after, _)) in enumerate(pairwise(rows[: min(100, len(rows) // 2 + 2)]), 1):
+            if not cells[0][:1].isalpha() or sum(row[0] == cells[0] for _, row in rows[:200]) > 1:
+                break
+            if any(
+                self.names_in(lines.get(number, "")) for number in range(before + 1, min(after, before + 50))
+            ):
+                return at
+        return 0
 
     def _column(self, at: int, rows: list[tuple[int, list[str]]]) -> Column:
         header = self.header
@@ -99,7 +113,8 @@ class Table:
             return Kind.SUMMARY, ""
         if self.header.names and cells[: self._needed] == self.header.names[: self._needed]:
             return Kind.HEADER, ""
-        if not any(is_number(cell) or is_missing(cell) or is_stamp(cell) for cell in cells):
+        garbled = self.width == 1 and anchored and " " not in anchor
+        if not garbled and not any(is_number(cell) or is_missing(cell) or is_stamp(cell) for cell in cells):
             return Kind.OTHER, ""
         if len(cells) < self._needed or any(map(is_number, cells[self.width :])):
             return Kind.MISFIT if anchored else Kind.OTHER, ""

@@ -17,7 +17,10 @@ _SECONDS |= {"sec": 1.0, "secs": 1.0, "second": 1.0, "seconds": 1.0, "minutes": 
 _SECONDS |= {"msec": 1e-3, "millis": 1e-3, "milliseconds": 1e-3, "micros": 1e-6, "microseconds": 1e-6}
 
 _LETTER = r"[A-Za-z%\x80-\U0010ffff]"
-UNIT = rf"(?:deg(?:rees)? [CF]\b|° [CF]\b|dB\(A\)|\*[CF]\b|{_LETTER}{{1,12}}(?:/{_LETTER}{{1,4}})?(?:\^?[23]\b)?)"
+UNIT = (
+    r"(?:deg(?:rees)? [CF]\b|° [CF]\b|dB\(A\)|\*[CF]\b"
+    rf"|{_LETTER}{{1,12}}(?:/{_LETTER}{{1,4}})?(?:\^?[23]\b)?)"
+)
 _BRACKETED = re.compile(r"(.*?) ?[(\[]([^\[\]]{1,16})[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?: in | ?/ ?|, ?|[_ ])([^\s_]{1,12})")
 
