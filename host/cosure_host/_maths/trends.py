@@ -1,0 +1,179 @@
+"""Drift and periodic components: finding them against noise of any colour, and taking them out.
+
+`positions` count the sampling instants, with a gap wherever a reading is missing.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, special
+
+from .correlation import effective_readings
+
+Series = NDArray[np.float64]
+
+_FALSE_ALARM = 1e-3  # For each search as a whole.
+_FEWEST_FOR_DRIFT = 6
+_FEWEST_FOR_TONES = 24
+_FEWEST_CYCLES = 3  # Anything slower cannot be told from drift.
+_MOST_TONES = 6
+_NEIGHBOURS = 64  # Frequencies on each side that show the noise under a peak.
+
+
+@dataclass(frozen=True)
+class Drift:
+    """A straight line through the readings, which passes through zero in the middle of the run."""
+
+    slope: float
+    """Per reading."""
+    u_slope: float
+    middle: float
+
+    def at(self, positions: Series) -> Series:
+        """What the drift adds to the readings."""
+        return self.slope * (positions - self.middle)
+
+
+@dataclass(frozen=True)
+class Tone:
+    """amplitude·cos(2π·frequency·position + phase)."""
+
+    frequency: float
+    """Cycles per reading, up to 0.5."""
+    amplitude: float
+    phase: float
+
+    def at(self, positions: Series) -> Series:
+        """What the tone adds to the readings."""
+        return self.amplitude * np.cos(2 * np.pi * self.frequency * positions + self.phase)
+
+
+def find_drift(readings: Series, positions: Series) -> Drift | None:
+    """The least-squares line, if its slope is more than the noise and its correlation explain."""
+    n = readings.size
+    scale = float(np.ptp(readings)) if n >= _FEWEST_FOR_DRIFT else 0.0
+    if not scale:
+        return None
+    middle = float(positions.mean())
+    x, y = positions - middle, (readings - readings[0]) / scale
+    slope = float(x @ y / (x @ x))
+    y -= y.mean() + slope * x
+    u_slope = float(np.sqrt(y @ y / (n - 2) / (x @ x)))
+    if abs(slope) <= u_slope * special.stdtrit(n - 2, 1 - _FALSE_ALARM / 2):
+        return None  # Correlation could only add to the doubt.
+    if y.std() > 1e-9 and (noise := effective_readings(y)).correlated:
+        u_slope *= float(np.sqrt(n / noise.n_eff))
+        # Slow noise leaves few degrees of freedom; more than a few are not needed to see a steep line.
+        if abs(slope) <= u_slope * special.stdtrit(max(noise.dof - 1, 3), 1 - _FALSE_ALARM / 2):
+            return None
+    return Drift(slope * scale, u_slope * scale, middle)
+
+
+def find_tones(readings: Series, positions: Series) -> list[Tone]:
+    """The sinusoids that stand out from the noise at neighbouring frequencies, strongest first."""
+    scale = float(np.ptp(readings)) if readings.size >= _FEWEST_FOR_TONES else 0.0
+    if not scale:
+        return []
+    rest = _without_line((readings - readings[0]) / scale, positions)
+    tones: list[Tone] = []
+    spectrum, size = _spectrum(rest, positions)
+    while len(tones) < _MOST_TONES and rest.std() > 1e-6:
+        power = np.abs(spectrum) ** 2
+        peak = _highest_peak(power, [tone.frequency * size for tone in tones])
+        if peak is None:
+            break
+        tone = _fit_tone(rest, positions, _between_bins(spectrum, peak) / size)
+        remainder = _without_line(rest - tone.at(positions), positions)
+        spectrum, _ = _spectrum(remainder, positions)
+        gain = (rest @ rest - remainder @ remainder) * rest.size / 2
+        white = abs(remainder[1:] @ remainder[:-1]) * np.sqrt(rest.size) < 2 * (remainder @ remainder)
+        if _chance(gain, np.abs(spectrum) ** 2, peak, white=white) * power.size > _FALSE_ALARM / 2:
+            break
+        tones.append(tone)
+        rest = remainder
+    if (
+        len(tones) > 1 and readings.size < 20_000
+    ):  # In a short run, each tone disturbed the fit of the others.
+        for at, tone in enumerate(tones):
+            rest += tone.at(positions)
+            tones[at] = _fit_tone(rest, positions, tone.frequency)
+            rest -= tones[at].at(positions)
+    scaled = (Tone(tone.frequency, tone.amplitude * scale, tone.phase) for tone in tones)
+    return sorted(scaled, key=lambda tone: -tone.amplitude)
+
+
+def _without_line(values: Series, positions: Series) -> Series:
+    x = positions - positions.mean()
+    return values - values.mean() - x * (x @ values / (x @ x))
+
+
+def _spectrum(values: Series, positions: Series) -> tuple[NDArray[np.complex128], int]:
+    slots = (positions - positions[0]).astype(np.int64)
+    size = int(slots[-1]) + 1
+    grid = np.zeros(fft.next_fast_len(size, real=True) if size > 20_000 else size)
+    grid[slots] = values
+    return fft.rfft(grid), grid.size
+
+
+def _sides(power: Series, peak: int) -> list[Series]:
+    """The neighbours of a peak. Few at the low end, where the noise may rise steeply."""
+    reach = min(_NEIGHBOURS, max(peak // 2, 8))
+    sides = power[max(1, peak - reach - 1) : peak - 1], power[peak + 2 : peak + reach + 2]
+    return [side for side, fewest in zip(sides, (1, 8), strict=True) if side.size >= fewest]
+
+
+def _highest_peak(power: Series, taken: list[float]) -> int | None:
+    """The strongest frequency among those well above their neighbours."""
+    blocks = power[: power.size // _NEIGHBOURS * _NEIGHBOURS].reshape(-1, _NEIGHBOURS)
+    floor = np.repeat(np.median(blocks, axis=1), _NEIGHBOURS) if blocks.size else np.zeros(0)
+    floor = np.append(floor, np.full(power.size - floor.size, np.median(power[-_NEIGHBOURS:])))
+    needed = np.full(power.size, np.log(power.size / _FALSE_ALARM) / np.log(2))
+    needed[: _NEIGHBOURS // 2] = 8  # Here a tone's own leakage raises its neighbours.
+    rising = np.append(True, power[1:] >= power[:-1]) & np.append(power[:-1] >= power[1:], True)
+    peaks = np.flatnonzero(rising & (power > 0.5 * needed * floor))
+    for peak in peaks[np.argsort(-power[peaks])][:200].tolist():
+        new = peak >= _FEWEST_CYCLES and all(abs(peak - other) > 2 for other in taken)
+        if new and power[peak] > 0.6 * needed[peak] * max(np.median(side) for side in _sides(power, peak)):
+            return peak
+    return None
+
+
+def _chance(height: float, power: Series, peak: int, *, white: bool) -> float:
+    """How often noise alone is this far above the median of its neighbours, all exponentially distributed."""
+    flat = white and peak >= 8  # Slow noise can hide in the lowest frequencies of what looks white.
+    sides = [power[max(1, peak - _NEIGHBOURS) : peak + _NEIGHBOURS]] if flat else _sides(power, peak)
+    floor, count = max((float(np.median(side)), max(side.size, 8)) for side in sides)
+    ranks = np.arange(count, count // 2, -1)
+    return float(np.prod(ranks * floor / (ranks * floor + height))) if height > 0 else 1.0
+
+
+def _between_bins(spectrum: NDArray[np.complex128], peak: int) -> float:
+    """Jacobsen's interpolation of a peak from its two neighbours."""
+    if peak + 1 == spectrum.size:
+        return peak - 0.1  # At exactly half the sampling rate, the fit could not move.
+    before, top, after = spectrum[peak - 1 : peak + 2]
+    return peak + float(np.clip(((before - after) / (2 * top - before - after)).real, -0.5, 0.5))
+
+
+def _fit_tone(values: Series, positions: Series, frequency: float) -> Tone:
+    """Least squares beside a straight line, with Gauss-Newton steps in frequency."""
+    middle, span = float(positions.mean()), float(np.ptp(positions))
+    basis = np.empty((5, values.size))
+    basis[2], basis[3] = 1, (positions - middle) / span
+    for remaining in range(8, -1, -1):
+        if (0.5 - frequency) * span < 0.25:  # Too near to tell from readings that simply alternate.
+            signs = _without_line(1 - 2 * (positions % 2), positions)
+            height = float(signs @ values / (signs @ signs))
+            return Tone(0.5, abs(height), 0.0 if height > 0 else np.pi)
+        angle = 2 * np.pi * frequency * span * basis[3]
+        np.cos(angle, out=basis[0])
+        np.sin(angle, out=basis[1])
+        a, b = np.linalg.lstsq(basis[:4] @ basis[:4].T, basis[:4] @ values, rcond=None)[0][:2]
+        basis[4] = 2 * np.pi * basis[3] * (b * basis[0] - a * basis[1]) / (np.hypot(a, b) or 1)
+        cycles = np.linalg.lstsq(basis @ basis.T, basis @ values, rcond=None)[0][4] / (np.hypot(a, b) or 1)
+        if not remaining or abs(cycles) < 1e-7 + 0.01 / np.sqrt(values.size):
+            break
+        frequency += float(np.clip(cycles, -0.25, 0.25)) / span
+    phase = (np.arctan2(-b, a) - 2 * np.pi * frequency * middle) % (2 * np.pi)
+    return Tone(frequency, float(np.hypot(a, b)), float(phase))
