@@ -29,6 +29,7 @@ from cosure_host._files import read_readings, source
             [21.45, 21.47, 22.41],
         ),
         ("21,45\n21,47\n22,41\n", "line 1", {"delimiter": "comma"}, [21, 21, 22]),
+        ("Starting\n21,45\n21,47\n", "two columns", {"decimal": "comma"}, [21.45, 21.47]),
         ("21.5 C\n40 %\n21.6 C\n41 %\n", "mixes the units", {"only": "%"}, [40, 41]),
         (
             "t,U\n0,5\n1,6\n2,5\n\nt,I\n0,1\n1,2\n",
@@ -97,7 +98,7 @@ def test_a_time_is_taken_on_request_with_a_note(read):
 
 
 def test_a_drifting_quantity_is_not_mistaken_for_a_time(read):
-    with pytest.raises(CosureError, match="1 temp .*2 rh"):
+    with pytest.raises(CosureError, match=r"1 temp .*2 rh"):
         read("temp,rh\n" + "".join(f"{20 + i / 10},{40 + i % 3}\n" for i in range(30)))
 
 
@@ -220,7 +221,7 @@ def test_bad_input_names_its_cause(read, content, options, cause):
 
 
 def test_a_missing_file_and_a_folder(tmp_path):
-    with pytest.raises(CosureError, match="cannot open .*No such file"):
+    with pytest.raises(CosureError, match=r"cannot open .*No such file"):
         read_readings(tmp_path / "absent.csv")
     with pytest.raises(CosureError, match="is a folder"):
         read_readings(tmp_path)

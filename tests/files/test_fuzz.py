@@ -1,4 +1,4 @@
-"""Seeded fuzzing: the right numbers or a one-line error, and the same answer with and without the fast path."""
+"""Seeded fuzzing: the right numbers or a one-line error, with and without the fast path."""
 
 import random
 from unittest import mock

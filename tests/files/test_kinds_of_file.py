@@ -30,7 +30,10 @@ def among(text, *extra):
     return "".join(lines)
 
 
-BOOT = "ets Jul 29 2019 12:21:46\n\nrst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\nload:0x3fff0030,len:1344\n"
+BOOT = (
+    "ets Jul 29 2019 12:21:46\n\nrst:0x1 (POWERON_RESET),boot:0x13 (SPI_FAST_FLASH_BOOT)\n"
+    "load:0x3fff0030,len:1344\n"
+)
 
 NEED_NO_OPTION = {
     "bare": rows("{v}"),
@@ -108,8 +111,8 @@ NEED_NO_OPTION = {
     "first line cut": "87\n" + rows("{v:.2f}"),
     "first row cut": ".87\n" + rows("{i},{t},{v}"),
     "NUL padding": rows("{i},{v}") + "\0" * 500,
-    "LabVIEW": "LabVIEW Measurement\t\nWriter_Version\t2\nSamples\t12\t\nDelta_X\t0.25\t\n***End_of_Header***\t\t\n"
-    "X_Value\tVoltage\tComment\n" + rows("{t:.6f}\t{v:.6f}"),
+    "LabVIEW": "LabVIEW Measurement\t\nWriter_Version\t2\nSamples\t12\t\nDelta_X\t0.25\t\n"
+    "***End_of_Header***\t\t\nX_Value\tVoltage\tComment\n" + rows("{t:.6f}\t{v:.6f}"),
     "Rigol": "X,CH1,Start,Increment,\nSequence,Volt,-6.0e-03,1.0e-05\n" + rows("{i},{v:.2e},"),
     "Keysight": "x-axis,1\nsecond,Volt\n" + rows("{t:+.3E},{v:+.3E}"),
     "Campbell": '"TOA5","CR1000","1234"\n"TIMESTAMP","RECORD","T_Avg"\n"TS","RN","Deg C"\n"","","Avg"\n'
@@ -123,6 +126,10 @@ NEED_NO_OPTION = {
     "numbered": rows("Reading {i}: {v}"),
     "numbered with a hash": rows("#{i} U={v}"),
     "numbered alone": rows("{i}: {v}"),
+    "numbered without a space": rows("{s}:{v}"),
+    "localtime": rows("((2024, 5, 1, 12, 0, {s}, 2, 122), {v})"),
+    "a balance": rows("Net: {v:=+7} g"),
+    "a multimeter": rows("{v:+.3E}VDC,+{t}SECS,+{i:05}RDNG#"),
     "n of m": rows("{i} of 12 -> {v} V"),
     "sentence": rows("The temperature is {v} degrees C"),
     "Adafruit": rows("Temperature = {v} *C\n"),
@@ -171,6 +178,9 @@ NEED_A_COLUMN = {
     "lines in turn": (rows("Temp: {v} C\nHum: {w} %\n-----"), "Temp"),
     "same label twice": (rows("Accel x={w} y={v}\nGyro x={w} y={w}"), "Accel y"),
     "numbered names": (rows("sensor1: {w}\nsensor2: {v}"), "sensor2"),
+    "numbered channels": (rows("CH 0: {w} CH 1: {v}"), "CH 1"),
+    "particles": (rows("PM2.5: {v} PM10: {w}"), "PM2.5"),
+    "labels in a tuple": (rows("('rh', {w}, 'temp', {v})"), "temp"),
     "labelled list": (rows("Accel: {w}, {v}, {w}"), 2),
     "labelled tuple": (rows("gyro ({w}, {v})"), 2),
     "tuples": (rows("({w}, {v}, 3)"), 2),

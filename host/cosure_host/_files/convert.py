@@ -1,5 +1,6 @@
 """The cells of the chosen column as numbers in one unit."""
 
+import re
 from dataclasses import dataclass, field
 
 from .._errors import CosureError
@@ -43,6 +44,8 @@ class Converter:
                 f"{column} mixes the units {unit or 'none'} and {foreign[0]}: "
                 f"keep one, such as --only {foreign[0]}"
             )
+        if all(re.match(r"- \S", cell) for cell in column.cells):
+            note = 'Read "- " before each number as a minus sign; if it is a bullet, remove it.'
         required = bool(usual) and units[""] < units.total() / 10
         return cls(decimal, unit, usual, required, [note] if note else [])
 

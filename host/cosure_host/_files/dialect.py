@@ -17,13 +17,14 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "none": N
 
 _TRIED = ("\t", ";", "|", ",", ", ", NONE, SPACE)  # In order of preference.
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
-_RUN_TOGETHER = re.compile(r"[-+0-9.eE:/]*[0-9][,; \t|]+[-+0-9.eE:/,; \t|]*")
+_RUN_TOGETHER = re.compile(r"[-+0-9.eE:/]*[0-9][,; \t|]+[-+0-9.eE:/,; \t|]*|[(\[]+[-+0-9.]+|[-+0-9.]+[)\]]+")
 _PAIR = {
     SPACE: re.compile(r"([-+]?[0-9]{1,3}) ([0-9]{3})([.,][0-9]+)?( ?[^\s0-9,.]{1,6})?"),
     ",": re.compile(
         r"([-+]?[0-9]{1,30}(?:[ '.][0-9]{3}){0,4}),([0-9]+)(\.[0-9]+)?([eE][-+]?[0-9]+| ?[^\s0-9,.]{1,6})?"
     ),
 }
+_GREETING = re.compile(r"(?i)[.!]\s*$|\b(start(ing|ed)?|ready|boot(ing)?|init\w*|hello|connected|done)\b")
 _MAX_CELLS = 100_000
 
 
@@ -49,6 +50,11 @@ def split(content: str, delimiter: str) -> list[str]:
     else:
         cells = content.split(delimiter)
     return [cell.strip().strip("'").strip() for cell in cells]
+
+
+def is_greeting(line: str) -> bool:
+    """Whether a line above a single column is a program's message, and not the column's name."""
+    return _GREETING.search(line) is not None
 
 
 @dataclass
@@ -165,7 +171,7 @@ def _is_one_number(
         return False
     if len(names) != 2 and (zero_led or unpaired or (joint == "," and any(m[4] for _, m in pairs))):
         return True
-    if len(names) == 1 and len(above[-1].split()) <= 3 and not above[-1].rstrip().endswith((".", "!")):
+    if len(names) == 1 and len(above[-1].split()) <= 3 and not is_greeting(above[-1]):
         return True
     if joint == SPACE or decimal == "." or any(match[3] for _, match in pairs):
         return False

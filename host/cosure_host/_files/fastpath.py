@@ -68,13 +68,18 @@ def _expression(pieces: list[Piece], reading: Callable[[list[str]], Number | Non
     texts = [text for _, text, _ in pieces]
     if not (original := reading(texts)):
         return ""
-    probe = f"-73{mark}0625"
-    for place, (kind, text, _) in enumerate(pieces):
-        if kind in ("quoted", "bare") and original.digits in text:
-            found = reading([*texts[:place], probe, *texts[place + 1 :]])
-            if found and (found.sign + found.digits, found.exponent) == (probe, None):
-                break
-    else:
+
+    def comes_back(at: int, probe: str) -> bool:
+        found = reading([*texts[:at], probe, *texts[at + 1 :]])
+        return found is not None and (found.sign + found.digits, found.exponent) == (probe, None)
+
+    numbers = (
+        at
+        for at, (kind, text, _) in enumerate(pieces)
+        if kind in ("quoted", "bare") and original.digits in text
+    )
+    place = next((at for at in numbers if comes_back(at, f"-73{mark}0625") and comes_back(at, "91")), None)
+    if place is None:
         return ""
 
     def is_free(places: list[int]) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from .cells import is_missing, is_number
 from .clock import is_stamp
-from .dialect import NONE, SPACE, split
+from .dialect import NONE, SPACE, is_greeting, split
 from .lines import Line, unwrap
 from .units import is_unit
 
@@ -35,7 +35,7 @@ def _names(line: str, delimiter: str, needed: int, width: int) -> list[str] | No
     content = _content(line)
     if delimiter == NONE:
         name = content.strip(' \t,;"').removesuffix(":")
-        fits = len(name) <= 100 and len(name.split()) <= 6 and not name.endswith((".", "!"))
+        fits = len(name) <= 100 and len(name.split()) <= 6 and not is_greeting(name)
         return [name] if fits and not re.search(r"[,;\t=:] *[0-9]", name) else None
     ways = [split(content, other) for other in (delimiter, "\t", ";", ",") if other != SPACE]
     if delimiter == SPACE:

@@ -3,12 +3,14 @@
 from .._errors import CosureError
 from .cells import is_missing, is_number
 from .columns import Column, named
-from .dialect import Dialect, find_dialect
-from .lines import Sample
+from .dialect import Dialect, find_dialect, split
+from .lines import Sample, unwrap
 from .messages import Messages
 from .table import Table
 
 Layout = Table | Messages
+
+MAX_COLUMNS = 5000
 
 
 def find_layout(
@@ -20,17 +22,21 @@ def find_layout(
     if sample.lines[0][1].lstrip().startswith("[{") and len(sample.lines) == 1:
         raise CosureError("it is one JSON array of objects: save one object to a line, as `jq -c '.[]'` does")
     dialect = find_dialect(sample, delimiter, decimal, column)
+    if row := _row_of_readings(dialect, sample):
+        return row
+    if dialect.width > MAX_COLUMNS:
+        raise CosureError(
+            f"line {dialect.rows[0][0]} has over {MAX_COLUMNS} columns: save one reading to a line"
+        )
     table = Table(sample, dialect) if dialect.rows else None
-    if table and len(dialect.rows) == 1 and not table.header.names and _is_row_of_readings(dialect, sample):
-        number, row = dialect.rows[0]
-        cells = [cell for cell in row if cell]
-        return Column(1, cells=cells, lines=[number] * len(cells))
     if table and delimiter is not None:
         return table
     if table and not table.looks_like_messages:
         rows = {number for number, _ in dialect.rows}
         rest = Messages(Sample([line for line in sample.lines if line[0] not in rows]), decimal)
         wanted_there = column and not named(table.columns, column) and named(rest.columns, column)
+        if column and not column.isdecimal() and not table.header.names:
+            wanted_there = named(Messages(sample, decimal).columns, column)
         if not wanted_there and not _is_outnumbered(table, rest):
             return table
     messages = Messages(sample, decimal)
@@ -45,10 +51,20 @@ def find_layout(
     raise CosureError("found no readings: no column of numbers, and no label with a number on several lines")
 
 
-def _is_row_of_readings(dialect: Dialect, sample: Sample) -> bool:
-    cells = [cell for cell in dialect.rows[0][1] if cell]
-    alone = len(sample.lines) <= 3 or len(cells) > 10
-    return alone and len(cells) > 2 and all(is_number(cell) or is_missing(cell) for cell in cells)
+def _row_of_readings(dialect: Dialect, sample: Sample) -> Column | None:
+    """A printed list or an instrument's buffer: one line of numbers, with no header and no other like it."""
+    if len(dialect.rows) != 1:
+        return None
+    number, row = dialect.rows[0]
+    cells = [cell for cell in row if cell]
+    if len(cells) < 3 or not all(is_number(cell) or is_missing(cell) for cell in cells):
+        return None
+    for other in (split(unwrap(line)[1], dialect.delimiter) for at, line in sample.lines if at != number):
+        if len(other) == len(row) or 2 * sum(is_number(cell.strip("[]()")) for cell in other[:100]) > len(
+            other[:100]
+        ):
+            return None
+    return Column(1, cells=cells, lines=[number] * len(cells))
 
 
 def _is_outnumbered(table: Table, rest: Messages) -> bool:

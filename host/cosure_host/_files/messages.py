@@ -22,13 +22,15 @@ _NUMBERS = {
     ",": r"[0-9]+(?:\.[0-9]{3})*,[0-9]+|[0-9]+(?:\.[0-9]+)?",
     "grouped": r"[0-9]{1,3}(?:,[0-9]{3})+(?![0-9])(?:\.[0-9]+)?|[0-9]+(?:\.[0-9]+)?",
 }
+# A balance pads between sign and digits; "temp - 21.5" only has a dash.
+_SIGN = r"[-+](?: {2,8})?|(?:(?<=[:=])|(?<=[:=] ))[-+] "
 _TOKENS = {
     style: re.compile(
         rf"(?P<stamp>{STAMP})"
         r"|(?P<word>0[xX][0-9a-fA-F]+|[0-9a-fA-F]{2}(?:[-:][0-9a-fA-F]{2}){5,}|v?[0-9]+(?:\.[0-9]+){2,}"
         r"|[0-9a-fA-F]{2}-[0-9a-fA-F]{12}\b|(?=[0-9]+[a-dfA-DF]+[0-9])[0-9a-fA-F]{6,}\b)"
         r"|(?P<counter>[0-9]+(?: ?/ ?| of )[0-9]+(?![.,]?[0-9]))"
-        rf"|(?P<number>[-+]?(?:{number})(?:[eE][-+]?[0-9]+)?)"
+        rf"|(?P<number>(?:{_SIGN})?(?:{number})(?:[eE][-+]?[0-9]+)?)"
         rf"|(?P<missing>(?<![\w])(?:{MISSING}|--+)(?![\w]))"
         r"|[^\W\d]+(?:[0-9]+(?![0-9]*\.[0-9])[^\W\d]*)*"
     )
@@ -81,7 +83,8 @@ def _fields(line: str, style: str) -> tuple[str, list[_Field]]:
             continue
         if text[0] == "-" and before[-1:].isalpha() and _ANOTHER_NUMBER.match(content, at):
             text = text[1:]  # sensor-1: 21.5
-        counts = kind == "counter" or (text.isdigit() and bool(_ANOTHER_NUMBER.match(content, at)))
+        tag = text.isdigit() or before[-1:].isalpha()  # "Sensor 2: 4.87" or "PM2.5: 12"
+        counts = kind == "counter" or (tag and bool(_ANOTHER_NUMBER.match(content, at)))
         label = _label(before)
         if (unit := _UNIT.match(content, at)) and (is_unit(unit[2]) or not unit[1]):
             text, at = f"{text} {unit[2]}", unit.end()
@@ -132,14 +135,18 @@ class Messages:
         most = max((len(c.cells) for c in found.values() if any(map(parse_number, c.cells))), default=0)
         common = [key for key, column in found.items() if len(column.cells) >= max(2, most / 4)]
         rare = [key for key, column in found.items() if 2 <= len(column.cells) < most / 4 and column.heading]
-        self._keys = common + rare
+        counters = {key for key in found if 2 * counting[key] > len(found[key].cells)}
+        self._keys = sorted(common + rare, key=lambda key: key in counters)  # So that 1 is the first value.
+        for key in self._keys:
+            if not key[-1] and key[:-1] in counters and len(set((tag := found[key[:-1]]).cells)) == 1:
+                found[key].heading = f"{tag.heading} {tag.cells[0]}".strip()
         self.columns = [found[key] for key in self._keys]
         self._name_columns()
         for first in {key[0] for key in common}:
             family = [found[key] for key in common if key[0] == first]
             assign_roles(family, min(len(column.cells) for column in family))
         for key in self._keys:
-            if 2 * counting[key] > len(found[key].cells):
+            if key in counters:
                 found[key].role = "index"
             elif key in rare:
                 found[key].role = "sparse"
@@ -153,7 +160,7 @@ class Messages:
             column.aliases = [" ".join(words[at:]) for at in range(1, len(words))]
             if column.heading and taken[column.heading] > 1 and len(key) > 1:
                 column.aliases.append(column.heading)
-                column.heading = " ".join([*key[0].split()[:-1], column.heading])
+                column.heading = " ".join([*key[0].lstrip("…").split()[:-1], column.heading])
             if not column.heading:
                 column.aliases += [unit for unit in column.units() if unit]
 

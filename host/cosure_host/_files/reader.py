@@ -113,7 +113,7 @@ def _described(
     readings: Readings, column: Column, convert: Converter, notes: list[str], rate: float | None
 ) -> Readings:
     notes = [*readings.notes, *notes, *convert.notes]
-    if convert.mark == "," and not convert.notes:
+    if convert.mark == "," and "--decimal" not in "".join(notes):
         notes.append("The decimal mark is a comma.")
     if convert.converted:
         notes.append(f"Converted readings in {', '.join(sorted(convert.converted))} to {convert.unit}.")

@@ -56,7 +56,7 @@ class Table:
         self.clock = Column(0, cells=list(stamps.values()), lines=list(stamps), role="time")
 
     def _count_settings(self, sample: Sample, rows: list[tuple[int, list[str]]]) -> int:
-        """How many of the first rows are settings, such as "Fs,100": they start with a word, above a header."""
+        """How many first rows are settings, such as "Fs,100": they start with a word, above a header."""
         lines = dict(sample.top)
         for at, ((before, cells), (after, _)) in enumerate(pairwise(rows[: min(100, len(rows) // 2 + 2)]), 1):
             if not cells[0][:1].isalpha() or sum(row[0] == cells[0] for _, row in rows[:200]) > 1:
