@@ -10,6 +10,7 @@ import argparse
 import sys
 from collections.abc import Callable, Iterable
 from typing import Any
+from unittest import mock
 
 import numpy as np
 from scipy import signal, special, stats
@@ -108,10 +109,13 @@ def _robustness(first: int) -> bool:
 
 
 def _estimate(first: int) -> bool:
-    print("1,000 readings, 100 seeds a law")
+    print("1,000 readings, 500 seeds a law, with χ² as the only test")
     laws = {name: LAWS[name] for name in ("uniform", "triangular", "cos2")}
-    for name, law in (laws | {"normal_uniform, C = 30": normal_uniform(30)}).items():
-        estimates = (fit(draw(law, 1000, seed)).estimate for seed in range(first, first + 100))
+    for index, (name, law) in enumerate((laws | {"normal_uniform, C = 30": normal_uniform(30)}).items()):
+        seeds = range(first + 500 * index, first + 500 * (index + 1))
+        # The bootstrap would take nine tenths of the time, and it seldom changes what is offered.
+        with mock.patch("cosure_host._maths.fitting.kolmogorov_smirnov", return_value=(None, None)):
+            estimates = [fit(draw(law, 1000, seed)).estimate for seed in seeds]
         offered = [mix for mix in estimates if mix]
         covered = sum(abs(mix.value) <= mix.U for mix in offered)
         gain = np.median([mix.u / mix.u_mean for mix in offered]) if offered else np.nan
