@@ -1,0 +1,49 @@
+"""The probability that the true value lies within limits (JCGM 106)."""
+
+from math import exp
+
+from cosure_check import _check_number, _refuse
+from cosure_exact import _exact_mean, _fraction
+from cosure_factor import _student
+from cosure_result import Result, _quotient
+from cosure_tails import _beyond
+
+
+def _distance(result: Result, name: str, limit: "float | None", side: int) -> float:
+    """From the exact mean to `limit`, in units of u."""
+    if limit is None or limit == side * float("inf"):
+        return side * float("inf")
+    top, bottom = _fraction(_check_number(name, limit))
+    if result.u is None:
+        return 0
+    mean, per = _exact_mean(result)
+    return _quotient(top * per - mean * bottom, bottom * per) / result.u
+
+
+def _within(low: float, high: float, noise: float, dof: float, rest: float, width: float) -> float:
+    """Average Kreidik's law over the chi-squared law of the noise's variance: that makes the noise a t."""
+    spacing = min(dof**-0.5, 0.5)
+    inside = weights = 0.0
+    for index in range(-40, 11):
+        v = index * spacing  # The log of chi-squared over dof.
+        weight = exp(dof / 2 * (1 + v - exp(v) if abs(v) > 0.05 else -v * v * (0.5 + v / 6)))
+        if weight > 1e-6:
+            sigma = (noise * noise * exp(-v) + rest) ** 0.5
+            inside += weight * (_beyond(low, sigma, width) - _beyond(high, sigma, width))
+            weights += weight
+    return inside / weights
+
+
+def _conformity(result: Result, low: "float | None", high: "float | None") -> "float | None":
+    below = _distance(result, "low", low, -1)
+    above = _distance(result, "high", high, 1)
+    if low is not None and high is not None and low > high:
+        _refuse("high", high, "at least low")
+    u = result.u
+    if u is None:
+        return None
+    noise, k, dof = result._type_a
+    resolution, tolerance, u_cal = result._type_b
+    noise *= k / _student(result.p, dof) / u  # The t law that has this method's interval.
+    rest = (min(resolution, tolerance) / u) ** 2 + (u_cal / u) ** 2
+    return _within(below, above, noise, dof, rest, max(resolution, tolerance) / u * 3**0.5)

@@ -1,0 +1,102 @@
+"""The streaming loop: sample at a steady rate, and print one record a meter and window."""
+
+from sys import implementation
+
+from cosure_check import _check_count, _check_options, _refuse
+from cosure_record import _emit
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_CPYTHON = implementation.name == "cpython"
+if _CPYTHON:
+    from cosure_check import _builtin
+    from cosure_ticks import sleep_ms, ticks_add, ticks_diff, ticks_ms
+else:
+    from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
+
+
+def _check_sources(sources: "Any") -> "Any":
+    rule = "(read, meter), or a list of such pairs with a meter each"
+    if type(sources) not in (tuple, list) or not sources:
+        _refuse("sources", sources, rule)
+    if callable(sources[0]):
+        sources = [sources]
+    meters = []  # type: list
+    for pair in sources:
+        if type(pair) not in (tuple, list) or len(pair) != 2:
+            _refuse("sources", pair, rule)
+        if not callable(pair[0]) or not hasattr(pair[1], "add") or pair[1] in meters:
+            _refuse("sources", pair, rule)
+        meters.append(pair[1])
+    return sources
+
+
+def _check_pace(window: int, period_ms: int, count: "int | None") -> None:
+    _check_count("window", window)
+    _check_count("period_ms", period_ms, 0)
+    if count is not None:
+        _check_count("count", count)
+
+
+def _sample(sources: list, window: int, period_ms: int, due: int, kept: "list | None") -> int:
+    """Take one window of readings, the first when the ticks reach `due`. Return when the next is due."""
+    for _ in range(window):
+        wait = ticks_diff(due, ticks_ms())
+        if abs(wait) > period_ms:
+            due = ticks_ms()  # Far behind: start a new grid, and do not catch up in a burst.
+        elif wait > 0:
+            sleep_ms(wait)
+        due = ticks_add(due, period_ms)
+        for read, meter in sources:
+            try:
+                x = read()
+            except Exception:
+                x = None
+            if _CPYTHON:
+                x = _builtin(x)
+            meter.add(x)
+            if kept is not None:
+                kept.append(x)
+    return due
+
+
+def _share(kept: list, source: int, sources: int, result: "Any") -> list:
+    """One source's raw readings. A sliding window may hold only the last of them."""
+    first = len(kept) - sources * (result.n + result.rejected) + source
+    return [kept[index] for index in range(first, len(kept), sources)]
+
+
+def run(
+    sources: "Any",
+    window: int = 100,
+    period_ms: int = 10,
+    raw: bool = False,
+    count: "int | None" = None,
+    p: float = 0.95,
+    method: str = "cos2",
+    independent: bool = False,
+) -> None:
+    """Call each read function every `period_ms`, and print a record after each `window` calls.
+
+    `sources` is a pair (read, meter) or a list of them. A read function that raises counts as a
+    rejected reading. `raw` adds the readings to the record, and needs RAM for one window of them.
+    The loop ends after `count` windows, or with Ctrl-C.
+    """
+    sources = _check_sources(sources)
+    _check_pace(window, period_ms, count)
+    _check_options(p, method, independent)
+    due = ticks_ms()
+    done = 0
+    while done != count:
+        for _, meter in sources:
+            meter.reset()
+        kept = [] if raw else None  # type: Any
+        due = _sample(sources, window, period_ms, due, kept)
+        for source in range(len(sources)):
+            result = sources[source][1].result(p, method, independent)
+            own = kept and _share(kept, source, len(sources), result)
+            _emit(result, (source, done, period_ms), own)
+            del result  # Free it before the next is made.
+        done += 1
