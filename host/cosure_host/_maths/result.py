@@ -1,0 +1,103 @@
+"""A Meter's settings and its result, as the PC holds them."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from numbers import Real
+from typing import Any
+
+from .._errors import CosureError
+from .._text import statement
+
+METHODS = ("cos2", "student", "cos2-std", "cos2-range")
+TERMS = ("noise", "resolution", "tolerance", "calibration")
+INFINITE_DOF = 1e9
+
+
+def check_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> None:
+    """Raise unless `value` is a finite number from `low` to `high`."""
+    if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
+        bounds = (
+            "" if low == -math.inf else f" from {low:g} " + ("up" if high == math.inf else f"to {high:g}")
+        )
+        raise CosureError(f"{name} must be a finite number{bounds}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of the board's `Meter`. A `step` of None is 1 for integers, and none for floats."""
+
+    name: str = ""
+    unit: str = ""
+    scale: float = 1
+    offset: float = 0
+    step: float | None = None
+    limits: tuple[float, float] | None = None
+    tolerance: float = 0
+    rel_tolerance: float = 0
+    u_cal: float = 0
+
+    def __post_init__(self) -> None:
+        check_number("scale", self.scale)
+        if self.scale == 0:
+            raise CosureError("scale must be other than 0")
+        check_number("offset", self.offset)
+        check_number("step", self.step or 0, 0)
+        if self.limits is not None and not self.limits[0] <= self.limits[1]:
+            raise CosureError(f"limits must be (low, high), not {self.limits!r}")
+        check_number("tolerance", self.tolerance, 0)
+        check_number("rel_tolerance", self.rel_tolerance, 0, 1)
+        check_number("u_cal", self.u_cal, 0)
+
+
+@dataclass
+class Result:
+    """The fields of a board's result. What cannot be known is None, and `flags` says why."""
+
+    name: str = ""
+    unit: str = ""
+    n: int = 0
+    rejected: int = 0
+    mean: float | None = None
+    min: float | None = None
+    max: float | None = None
+    range: float | None = None
+    std: float | None = None
+    u: float | None = None
+    k: float | None = None
+    U: float | None = None
+    p: float = 0.95
+    dof: float | None = None
+    n_eff: float | None = None
+    half_width: float | None = None
+    U_single: float | None = None
+    method: str = "cos2"
+    flags: list[str] = field(default_factory=list)
+    # The parts of u.
+    u_noise: float | None = None
+    u_resolution: float | None = None
+    u_tolerance: float | None = None
+    u_calibration: float | None = None
+    # Only for the energy mean of levels: the interval in dB, and all three in linear units.
+    low: float | None = None
+    high: float | None = None
+    linear: float | None = None
+    linear_low: float | None = None
+    linear_high: float | None = None
+
+    def budget(self) -> dict[str, float] | None:
+        """The standard uncertainty that noise, resolution, tolerance and calibration each add to u."""
+        return None if self.u is None else {term: getattr(self, f"u_{term}") for term in TERMS}
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields under their JSON keys; those of levels only for levels."""
+        fields = asdict(self)
+        if self.linear is None:
+            for key in ("low", "high", "linear", "linear_low", "linear_high"):
+                del fields[key]
+        return fields
+
+    def __str__(self) -> str:
+        text = statement(self.mean, self.U, self.unit)
+        text = f"{self.name} = {text}" if self.name else text
+        text += f", {100 * self.p:.4g} %" if self.U else ""
+        return f"{text} [{', '.join(self.flags)}]" if self.flags else text
