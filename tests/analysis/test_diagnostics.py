@@ -128,3 +128,9 @@ def test_the_next_code_is_not_an_outlier():
     x = np.zeros(1000)
     x[[10, 20, 30]] = 1, -1, 40
     assert find_outliers(x, step=1).tolist() == [30]
+
+
+def test_faint_hum_is_found_beside_a_wandering_level():
+    for seed in range(10):
+        x = white(5000, seed).cumsum() + np.sin(2 * np.pi * 0.2 * places(5000))
+        assert [tone.frequency for tone in find_tones(x, places(5000))] == pytest.approx([0.2], abs=1e-4)

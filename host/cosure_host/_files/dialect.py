@@ -17,7 +17,10 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "none": N
 
 _TRIED = ("\t", ";", "|", ",", ", ", NONE, SPACE)  # In order of preference.
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
-_RUN_TOGETHER = re.compile(r"[-+0-9.eE:/]*[0-9][,; \t|]+[-+0-9.eE:/,; \t|]*|[(\[]+[-+0-9.]+|[-+0-9.]+[)\]]+")
+_RUN_TOGETHER = re.compile(
+    r"[-+0-9.eE:/]*[0-9][,; \t|]+[-+0-9.eE:/,; \t|]*|[(\[]+[-+0-9.]+|[-+0-9.]+[)\]]+"
+    r"|[^\"]*[;|\t]-?[0-9]+"
+)
 _PAIR = {
     SPACE: re.compile(r"([-+]?[0-9]{1,3}) ([0-9]{3})([.,][0-9]+)?( ?[^\s0-9,.]{1,6})?"),
     ",": re.compile(
@@ -108,13 +111,12 @@ def _weight(dialect: Dialect, contents: dict[int, str]) -> float:
     )
     if dialect.delimiter != SPACE or not dialect.rows:
         return weight
-    # Titles and settings have spaces in them too, so spaces need a header to stand equal.
-    above = contents.get(dialect.rows[0][0] - 1, "")
-    names = above.split()
-    headed = (
-        len(names) == dialect.width and not any(map(is_number, names)) and not re.search("[,;|\t]", above)
+    # Titles and settings have spaces in them too, so spaces count only under a header that fits them.
+    headed = any(
+        len(above.split()) == dialect.width and not re.search(r"[,;|\t]|(?<!\S)[-+]?[0-9]", above)
+        for above in (contents.get(number - 1, "") for number, _ in dialect.rows[:3])
     )
-    return weight * (1.3 if headed else 0.7)
+    return weight * (2 if headed else 0.7)
 
 
 def find_dialect(sample: Sample, delimiter: str | None, decimal: str | None, column: str | None) -> Dialect:
@@ -137,7 +139,7 @@ def find_dialect(sample: Sample, delimiter: str | None, decimal: str | None, col
     for joint, form in _PAIR.items():
         pairs = [(n, match) for n, content in contents if (match := form.fullmatch(content.strip()))]
         if best.delimiter in (joint, ",", NONE) and best.width <= 2 and len(pairs) > 0.3 * len(best.rows):
-            if len(single.rows) < 0.8 * len(best.rows):
+            if len(single.rows) < 0.8 * sum(not cells[0][:1].isalpha() for _, cells in best.rows):
                 break
             one = _is_one_number(pairs, joint, single, sample, decimal, column)
             return single if one else tried[joint]
@@ -155,8 +157,9 @@ def _is_one_number(
     """Whether lines such as 21,5 or 1 234 hold one number or two."""
     left = [int(re.sub("[ '.]", "", match[1])) for _, match in pairs]
     zero_led = any(len(match[2]) > 1 and match[2][0] == "0" for _, match in pairs)
+    signed_zero = any(match[1] == "-0" for _, match in pairs)
     unpaired = len(single.rows) - len(pairs) > max(2, len(pairs) / 50)
-    if (joint == "," and decimal == ",") or any(m[1] == "-0" for _, m in pairs):
+    if joint == "," and decimal == ",":
         return True
     above = [line for n, line in sample.top if n < single.rows[0][0] and any(map(str.isalpha, line))]
     names = [name for name in split(unwrap(above[-1])[1].lstrip("#"), joint) if name] if above else []
@@ -169,7 +172,9 @@ def _is_one_number(
         return False
     if rising and not unpaired and (len(left) > 5 or len(names) != 1):
         return False
-    if len(names) != 2 and (zero_led or unpaired or (joint == "," and any(m[4] for _, m in pairs))):
+    if len(names) != 2 and (
+        zero_led or signed_zero or unpaired or (joint == "," and any(m[4] for _, m in pairs))
+    ):
         return True
     if len(names) == 1 and len(above[-1].split()) <= 3 and not is_greeting(above[-1]):
         return True

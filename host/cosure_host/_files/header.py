@@ -34,7 +34,7 @@ def _names(line: str, delimiter: str, needed: int, width: int) -> list[str] | No
     """The line as one name for each column, however it has to be split for that."""
     content = _content(line)
     if delimiter == NONE:
-        name = content.strip(' \t,;"').removesuffix(":")
+        name = content.strip(' \t,;"').removesuffix(":").removeprefix("Data: ")
         fits = len(name) <= 100 and len(name.split()) <= 6 and not is_greeting(name)
         return [name] if fits and not re.search(r"[,;\t=:] *[0-9]", name) else None
     ways = [split(content, other) for other in (delimiter, "\t", ";", ",") if other != SPACE]

@@ -1,12 +1,14 @@
 """From a path to Readings: sample the lines, find the layout, choose the column, scan, account."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from .._errors import CosureError
-from . import clock, edges, fastpath, workbook
+from . import clock, edges, fastpath, own_log, workbook
 from .cells import is_number
 from .columns import Column, choose, interleaved, shorten
 from .convert import Converter
@@ -35,6 +37,8 @@ def read_readings(
 ) -> Readings:
     """Read one column of a table, a workbook or a monitor's lines; "-" is standard input.
 
+    From a log of `cosure read` it takes the raw readings of one meter, which `column` names.
+
     `column` is a name, or a number from 1. `skip` drops that many readings as a warm-up, refused ones
     included. `lines` is (first, last), from 1, with None for an open end; `only` keeps the lines that
     hold that text. The other arguments settle what a file leaves in doubt: `delimiter` is "comma",
@@ -42,24 +46,64 @@ def read_readings(
 
     Raises CosureError, and does not guess, where the file can be read in more than one way.
     """
+    found, name, sha256 = read_any(
+        source,
+        column,
+        skip=skip,
+        lines=lines,
+        only=only,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    if not isinstance(found, Readings):
+        with naming(name):
+            if len(found) > 1:
+                raise CosureError(f"it has several meters; choose one with --column: {own_log.listed(found)}")
+            found = found[0].accepted_readings(skip)
+    return replace(found, source=name, sha256=sha256)
+
+
+def read_any(
+    source: str | os.PathLike[str],
+    column: str | int | None,
+    *,
+    skip: int = 0,
+    lines: tuple[int | None, int | None] | None = None,
+    only: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> tuple[Readings | list[own_log.MeterLog], str, str]:
+    """A file's readings or a log's meters, with the input's name and hash."""
     if skip < 0:
         raise CosureError(f"skip must be 0 or more, not {skip}")
     first, last = lines or (None, None)
     selection = Selection(1 if first is None else first, last, only)
     delimiter, decimal = _option("delimiter", delimiter, DELIMITERS), _option("decimal", decimal, _MARKS)
     wanted = None if column is None else str(column)
-    with open_source(source) as opened:
-        try:
-            if workbook.is_workbook(opened):
-                opened = workbook.sheet_as_text(opened, None if sheet is None else str(sheet), wanted or "")
-            elif sheet is not None:
-                raise CosureError("it is not a workbook: leave out --sheet")
-            else:
-                choose_encoding(opened, encoding, wanted or "")
-            readings = _read(opened, wanted, selection, skip, delimiter, decimal)
-        except CosureError as error:
-            raise CosureError(f"{opened.name}: {error}") from error.__cause__
-    return replace(readings, notes=(*opened.notes, *readings.notes), source=opened.name, sha256=opened.sha256)
+    with open_source(source) as opened, naming(opened.name):
+        if workbook.is_workbook(opened):
+            opened = workbook.sheet_as_text(opened, None if sheet is None else str(sheet), wanted or "")
+        elif sheet is not None:
+            raise CosureError("it is not a workbook: leave out --sheet")
+        elif own_log.is_log(opened):
+            return own_log.read_meters(opened, wanted, selection), opened.name, opened.sha256
+        else:
+            choose_encoding(opened, encoding, wanted or "")
+        readings = _read(opened, wanted, selection, skip, delimiter, decimal)
+    return replace(readings, notes=(*opened.notes, *readings.notes)), opened.name, opened.sha256
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Put the input's name before any message about it."""
+    try:
+        yield
+    except CosureError as error:
+        raise CosureError(f"{name}: {error}") from error.__cause__
 
 
 def _option(name: str, value: str | None, meanings: dict[str, str]) -> str | None:

@@ -1,6 +1,6 @@
 """What the reader hands over."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +59,24 @@ class Readings:
     def rejected(self) -> int:
         """How many readings were refused, as a Meter counts them."""
         return sum(self.refused.values())
+
+    def without(self, outside: NDArray[np.bool_]) -> "Readings":
+        """These readings, with those marked as outside the limits refused."""
+        count = int(outside.sum())
+        if count == self.values.size:
+            span = f"{self.values.min():g} to {self.values.max():g}"
+            raise CosureError(f"every reading is outside the limits; they run from {span}, before any scale")
+        if not count:
+            return self
+        note = f"Refused {plural(count, 'reading')} outside the limits ({where(self.lines[outside])})."
+        return replace(
+            self,
+            values=self.values[~outside],
+            lines=self.lines[~outside],
+            positions=self.positions[~outside],
+            refused=self.refused | {"outside the limits": count},
+            notes=(*self.notes, note),
+        )
 
 
 def plural(count: int, noun: str) -> str:

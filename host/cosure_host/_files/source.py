@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import IO, Any
+from typing import Any, BinaryIO
 
 from .._errors import CosureError
 
@@ -64,7 +64,7 @@ class Source:
     """An input that can be read more than once."""
 
     name: str
-    file: IO[bytes]
+    file: BinaryIO
     size: int
     sha256: str
     line_count: int
@@ -105,7 +105,7 @@ def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
     name = name.encode(errors="surrogateescape").decode(errors="replace")
     with ExitStack() as stack:
         if path == "-":
-            stream: IO[bytes] = sys.stdin.buffer
+            stream: BinaryIO = sys.stdin.buffer
             regular = False
         else:
             try:
@@ -119,7 +119,7 @@ def open_source(path: str | os.PathLike[str]) -> Iterator[Source]:
                 stream = stack.enter_context(open(path, "rb"))
             except OSError as error:
                 raise CosureError(f"cannot open {os.fspath(path)}: {error.strerror}") from error
-        copy = None if regular else stack.enter_context(tempfile.SpooledTemporaryFile(1 << 24))
+        copy = None if regular else stack.enter_context(tempfile.TemporaryFile())
         yield Source(name, copy or stream, *_measure(name, stream, copy))
 
 
@@ -127,19 +127,19 @@ def _too_big(name: str, limit: str) -> CosureError:
     return CosureError(f"{name} is over the limit of {limit}: split it, and analyse the parts")
 
 
-def _measure(name: str, stream: IO[bytes], copy: Any) -> tuple[int, str, int]:
+def _measure(name: str, stream: BinaryIO, copy: Any) -> tuple[int, str, int]:
     """Size, hash and about how many lines. A pipe is refused as soon as it passes a limit."""
     digest = hashlib.sha256()
     size = lines = run = 0
-    zipped = False
+    exempt = False  # A workbook has no lines, and the reader of logs has a limit of its own.
     while data := stream.read(_CHUNK):
-        zipped = zipped or (size == 0 and data.startswith(b"PK\x03\x04"))
+        exempt = exempt or (size == 0 and (data.startswith(b"PK\x03\x04") or b'{"cosure":' in data))
         size += len(data)
         digest.update(data)
         if copy:
             copy.write(data)
         ends = [at for at in (data.find(b"\n"), data.find(b"\r")) if at >= 0]
-        if run + min(ends, default=len(data)) > MAX_LINE_LENGTH and not zipped:
+        if run + min(ends, default=len(data)) > MAX_LINE_LENGTH and not exempt:
             raise CosureError(
                 f"{name}: line {lines + 1} is over the limit of {MAX_LINE_LENGTH:,} bytes: "
                 "save the readings as text, one to a line"

@@ -17,6 +17,7 @@ Series = NDArray[np.float64]
 _FEWEST = 8  # Fewer readings say nothing about their correlation.
 _FALSE_ALARM = 0.01  # For each of the tests.
 _NEGLIGIBLE = 1.1  # A τ below this widens U by less than 5 %.
+_LEAST_WORTH = 3  # As on the board. A run worth less is unsettled, and no interval holds for it.
 _BANDS = (4, 16, 64)  # How many of the slowest cosines are looked at together.
 
 
@@ -24,7 +25,6 @@ _BANDS = (4, 16, 64)  # How many of the slowest cosines are looked at together.
 class Correlation:
     """What the autocorrelation function says about the mean."""
 
-    r1: float | None
     n_eff: float
     dof: float
     correlated: bool
@@ -41,6 +41,14 @@ def autocorrelation(readings: Series) -> Series:
     return products / products[0]
 
 
+def lag_one(readings: Series) -> float | None:
+    """r(1) alone; None if the readings are all equal."""
+    if readings.size < 2 or readings.min() == readings.max():
+        return None
+    z = _standardised(readings)
+    return float(z[1:] @ z[:-1] / (z @ z))
+
+
 def _standardised(readings: Series) -> Series:
     centred = readings - readings[0]
     centred /= np.abs(centred).max()
@@ -53,17 +61,15 @@ def effective_readings(readings: Series) -> Correlation:
 
     Negative correlation earns no credit: n_eff is never above n.
     """
-    n = readings.size
-    r = autocorrelation(readings)
-    r1 = float(r[1]) if r.size else None
-    independent = Correlation(r1, n, n - 1, False)
+    n, r1 = readings.size, lag_one(readings)
+    independent = Correlation(n, n - 1, False)
     if r1 is None or n < _FEWEST:
         return independent
     bands = _slow_power(readings)
     lag_one_fires = (r1 + 1 / n) * np.sqrt(n) > -special.ndtri(_FALSE_ALARM)
     if not lag_one_fires and not any(_exceeds(power, count, 1, n) for power, count in bands):
         return independent
-    summed, first_order = _summed(r), _lag_one(r1, n)
+    summed, first_order = _summed(autocorrelation(readings)), _first_order(r1, n)
     # After a moving average, r(1) promises a tail that is not there: go half the way, on a log scale.
     halfway = np.sqrt(max(summed[0], 1) * first_order[0])
     estimates = [summed, (min(halfway, first_order[0]), first_order[1])]
@@ -72,7 +78,7 @@ def effective_readings(readings: Series) -> Correlation:
     tau, dof = max(estimates, key=_width)
     if tau < _NEGLIGIBLE:
         return independent
-    return Correlation(r1, float(max(n / tau, 1)), float(dof), True)
+    return Correlation(float(max(n / tau, _LEAST_WORTH)), float(max(dof, _LEAST_WORTH - 1)), True)
 
 
 def _width(estimate: tuple[float, float]) -> float:
@@ -92,7 +98,7 @@ def _summed(r: Series) -> tuple[float, float]:
     return float(tau), max(n / (2 * last + 1), 1.0)
 
 
-def _lag_one(r1: float, n: int) -> tuple[float, float]:
+def _first_order(r1: float, n: int) -> tuple[float, float]:
     """τ of first-order noise, with r(1) corrected for its bias of about −(1 + 4ρ)/n."""
     rho = min((n * r1 + 1) / (n - 4), 1 - 1 / n)
     tau = min((1 + rho) / (1 - rho), n)

@@ -18,6 +18,8 @@ _FEWEST_FOR_DRIFT = 6
 _FEWEST_FOR_TONES = 24
 _FEWEST_CYCLES = 3  # Anything slower cannot be told from drift.
 _MOST_TONES = 6
+_MOST_MISSES = 3
+_LONG = 20_000  # From this many readings on, a fit takes time, and only clear peaks get one.
 _NEIGHBOURS = 64  # Frequencies on each side that show the noise under a peak.
 
 
@@ -77,24 +79,23 @@ def find_tones(readings: Series, positions: Series) -> list[Tone]:
         return []
     rest = _without_line((readings - readings[0]) / scale, positions)
     tones: list[Tone] = []
+    tried: list[int] = []
     spectrum, size = _spectrum(rest, positions)
-    while len(tones) < _MOST_TONES and rest.std() > 1e-6:
-        power = np.abs(spectrum) ** 2
-        peak = _highest_peak(power, [tone.frequency * size for tone in tones])
+    while len(tones) < _MOST_TONES and len(tried) - len(tones) < _MOST_MISSES and rest.std() > 1e-6:
+        peak = _highest_peak(np.abs(spectrum) ** 2, tried)
         if peak is None:
             break
+        tried.append(peak)
+        # A tone leaks into its neighbours, so it is judged against the noise that is left without it.
         tone = _fit_tone(rest, positions, _between_bins(spectrum, peak) / size)
         remainder = _without_line(rest - tone.at(positions), positions)
-        spectrum, _ = _spectrum(remainder, positions)
-        gain = (rest @ rest - remainder @ remainder) * rest.size / 2
+        noise, _ = _spectrum(remainder, positions)
+        gain = float(rest @ rest - remainder @ remainder) * rest.size / 2
         white = abs(remainder[1:] @ remainder[:-1]) * np.sqrt(rest.size) < 2 * (remainder @ remainder)
-        if _chance(gain, np.abs(spectrum) ** 2, peak, white=white) * power.size > _FALSE_ALARM / 2:
-            break
-        tones.append(tone)
-        rest = remainder
-    if (
-        len(tones) > 1 and readings.size < 20_000
-    ):  # In a short run, each tone disturbed the fit of the others.
+        if _chance(gain, np.abs(noise) ** 2, peak, white=white) * noise.size < _FALSE_ALARM / 2:
+            tones.append(tone)
+            rest, spectrum = remainder, noise
+    if len(tones) > 1 and readings.size < _LONG:  # Each tone disturbed the fit of the others.
         for at, tone in enumerate(tones):
             rest += tone.at(positions)
             tones[at] = _fit_tone(rest, positions, tone.frequency)
@@ -111,7 +112,7 @@ def _without_line(values: Series, positions: Series) -> Series:
 def _spectrum(values: Series, positions: Series) -> tuple[NDArray[np.complex128], int]:
     slots = (positions - positions[0]).astype(np.int64)
     size = int(slots[-1]) + 1
-    grid = np.zeros(fft.next_fast_len(size, real=True) if size > 20_000 else size)
+    grid = np.zeros(fft.next_fast_len(size, real=True) if size > _LONG else size)
     grid[slots] = values
     return fft.rfft(grid), grid.size
 
@@ -123,18 +124,19 @@ def _sides(power: Series, peak: int) -> list[Series]:
     return [side for side, fewest in zip(sides, (1, 8), strict=True) if side.size >= fewest]
 
 
-def _highest_peak(power: Series, taken: list[float]) -> int | None:
+def _highest_peak(power: Series, taken: list[int]) -> int | None:
     """The strongest frequency among those well above their neighbours."""
     blocks = power[: power.size // _NEIGHBOURS * _NEIGHBOURS].reshape(-1, _NEIGHBOURS)
     floor = np.repeat(np.median(blocks, axis=1), _NEIGHBOURS) if blocks.size else np.zeros(0)
     floor = np.append(floor, np.full(power.size - floor.size, np.median(power[-_NEIGHBOURS:])))
     needed = np.full(power.size, np.log(power.size / _FALSE_ALARM) / np.log(2))
-    needed[: _NEIGHBOURS // 2] = 8  # Here a tone's own leakage raises its neighbours.
+    needed[: _NEIGHBOURS // 2] = 14  # Here a tone's own leakage raises its neighbours.
+    needed *= 0.6 if 2 * power.size < _LONG else 1.2
     rising = np.append(True, power[1:] >= power[:-1]) & np.append(power[:-1] >= power[1:], True)
-    peaks = np.flatnonzero(rising & (power > 0.5 * needed * floor))
+    peaks = np.flatnonzero(rising & (power > 0.7 * needed * floor))
     for peak in peaks[np.argsort(-power[peaks])][:200].tolist():
         new = peak >= _FEWEST_CYCLES and all(abs(peak - other) > 2 for other in taken)
-        if new and power[peak] > 0.6 * needed[peak] * max(np.median(side) for side in _sides(power, peak)):
+        if new and power[peak] > needed[peak] * max(np.median(side) for side in _sides(power, peak)):
             return peak
     return None
 

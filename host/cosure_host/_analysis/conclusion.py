@@ -1,0 +1,78 @@
+"""From statistics and what they are worth to a result, and to the four methods side by side."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+from scipy import special
+
+from .._maths import factors
+from .._maths.evaluation import conclude, conclude_levels
+from .._maths.result import METHODS, Result
+from .._maths.statistics import Noise, Statistics
+from .coverage import coverage_of_range, coverage_of_std
+from .findings import Method
+from .options import Options
+
+FEWEST_TO_SETTLE = 9  # Correlated readings worth fewer than this have not settled, as on the board.
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """All that a result rests on. `averaged` is `statistics` again, or that of the linear readings."""
+
+    statistics: Statistics
+    averaged: Statistics
+    noise: Noise
+    rejected: int
+
+    def result(self, options: Options) -> Result:
+        """The result by the options' method."""
+        how: dict[str, Any] = {"rejected": self.rejected, "p": options.p, "method": options.method}
+        if options.alpha:
+            return conclude_levels(
+                self.statistics, self.averaged, options.alpha, options.settings, self.noise, **how
+            )
+        return conclude(self.statistics, options.settings, self.noise, **how)
+
+    def no_surer_than(self, clean: "Evidence") -> "Evidence":
+        """Outliers swamp the autocorrelation function: keep the correlation that shows without them."""
+        if not clean.noise.correlated:
+            return self
+        swamping = self.averaged.std / clean.averaged.std
+        worth = min(clean.noise.n_eff * swamping * swamping, self.statistics.n)
+        inherited = replace(clean.noise, n_eff=worth) if worth < self.statistics.n else self.noise
+        return replace(self, noise=wider(self.noise, replace(inherited, unsettled=clean.noise.unsettled)))
+
+    def methods(self, options: Options) -> tuple[Method, ...]:
+        """Each method's interval, with its real coverage."""
+        results = (self.result(replace(options, method=method)) for method in METHODS)
+        return tuple(Method(r.method, r.k, r.U, _coverage(r), self._coverage_here(r)) for r in results)
+
+    def _coverage_here(self, result: Result) -> float | None:
+        """Taking n_eff at its word; an unsettled run has no coverage to speak of."""
+        noise = self.noise
+        if not noise.correlated or noise.unsettled or result.k is None:
+            return None
+        if "as-published" not in result.flags:
+            return result.p
+        return float(2 * special.stdtr(noise.dof, result.k * math.sqrt(noise.n_eff / result.n)) - 1)
+
+
+def _coverage(result: Result) -> float | None:
+    n, p = result.n, result.p
+    if n < 2:
+        return None
+    if result.method == "cos2-range":
+        return coverage_of_range(n, factors.cos2_share(p))
+    if result.method == "cos2-std":
+        return coverage_of_std(n, factors.cos2_share(p) / factors.COS2_SIGMA)
+    return coverage_of_std(
+        n, (factors.student if result.method == "student" else factors.cos2_studentised)(p, n - 1)
+    )
+
+
+def wider(*noises: Noise) -> Noise:
+    """The view that gives the widest interval; unsettled if any of them is."""
+    widest = max(noises, key=lambda noise: factors.student(0.95, noise.dof) / math.sqrt(noise.n_eff))
+    return replace(widest, unsettled=any(noise.unsettled for noise in noises))

@@ -1,0 +1,173 @@
+"""What an analysis finds. Every size is in the value's units."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._maths.allan import Allan
+from .._maths.result import Result
+
+Series = NDArray[np.float64]
+
+_MOST_LISTED = 1000
+
+
+@dataclass(frozen=True)
+class Method:
+    """One method's interval, and how often such an interval holds the true mean.
+
+    `coverage` is for this many independent COS² readings. `coverage_correlated` is an estimate for
+    the correlation that was found, if any. Both are about noise alone.
+    """
+
+    method: str
+    k: float | None
+    U: float | None
+    coverage: float | None
+    coverage_correlated: float | None
+
+
+@dataclass(frozen=True)
+class Drift:
+    """A line through the readings: its rise from the first to the last, with a standard uncertainty."""
+
+    total: float
+    u_total: float
+    per_reading: float
+    per_second: float | None
+    removed: bool
+
+
+@dataclass(frozen=True)
+class Periodic:
+    """A sinusoid. `period` is in readings and `frequency` in Hz; `share` is of the readings' variance.
+
+    `mains` is 50 or 60 if that supply, or a harmonic of it, would show at this frequency.
+    """
+
+    amplitude: float
+    period: float
+    frequency: float | None
+    share: float
+    mains: int | None
+    removed: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Outliers:
+    """Readings far from the rest, and the results with them and without."""
+
+    indices: NDArray[np.int64]
+    lines: NDArray[np.int64]
+    values: Series
+    included: Result
+    excluded: Result
+    dropped: bool
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values; at most 1000 outliers are listed."""
+        effect = {
+            name: {"mean": result.mean, "std": result.std, "U": result.U}
+            for name, result in (("with", self.included), ("without", self.excluded))
+        }
+        listed = {"lines": self.lines[:_MOST_LISTED].tolist(), "values": self.values[:_MOST_LISTED].tolist()}
+        return {"count": self.lines.size, **listed, "dropped": self.dropped, **effect}
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """A log's windows, checked against each other.
+
+    `ratio` is the scatter of their means over what their own noise explains, and `p_value` the
+    chance of so large a ratio. `restarts` holds the index of each window that followed a restart.
+    """
+
+    means: Series
+    u: Series
+    restarts: tuple[int, ...]
+    ratio: float | None
+    p_value: float | None
+    consistent: bool | None
+
+    @property
+    def count(self) -> int:
+        """How many windows there are."""
+        return self.means.size
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values, without each window's."""
+        check = {"ratio": self.ratio, "p_value": self.p_value, "consistent": self.consistent}
+        return {"count": self.count, "restarts": len(self.restarts), **check}
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """The readings as they came, and as they were evaluated."""
+
+    positions: Series
+    values: Series
+    evaluated: Series
+    smoothed: bool
+    """Whether a drift or a tone was subtracted, so that the readings no longer lie on steps."""
+
+    @property
+    def changed(self) -> bool:
+        """Whether anything was removed."""
+        return self.smoothed or self.evaluated.size != self.values.size
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The evaluation of one quantity. What was not found, or cannot be known, is None or empty.
+
+    `result` has the fields of a board's result. `r1` is the lag-1 autocorrelation, and `rate` is in
+    readings per second. `warnings`, `advice` and `notes` are sentences.
+    """
+
+    result: Result
+    methods: tuple[Method, ...]
+    step: float | None = None
+    rate: float | None = None
+    r1: float | None = None
+    drift: Drift | None = None
+    periodic: tuple[Periodic, ...] = ()
+    outliers: Outliers | None = None
+    allan: Allan | None = None
+    windows: Windows | None = None
+    warnings: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    source: str = ""
+    sha256: str = ""
+    series: Trace | None = field(default=None, repr=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values, as `cosure analyze --json` prints them."""
+        return self.result.as_dict() | {
+            "r1": self.r1,
+            "step": self.step,
+            "rate": self.rate,
+            "methods": [asdict(method) for method in self.methods],
+            "drift": self.drift and asdict(self.drift),
+            "periodic": [asdict(tone) for tone in self.periodic],
+            "outliers": self.outliers and self.outliers.as_dict(),
+            "allan": self.allan and self._allan_as_dict(self.allan),
+            "windows": self.windows and self.windows.as_dict(),
+            "warnings": list(self.warnings),
+            "advice": list(self.advice),
+            "notes": list(self.notes),
+            "source": self.source,
+            "sha256": self.sha256,
+        }
+
+    def _allan_as_dict(self, allan: Allan) -> dict[str, Any]:
+        best = allan.best_size
+        return {
+            "readings": allan.sizes.tolist(),
+            "seconds": (allan.sizes / self.rate).tolist() if self.rate else None,
+            "deviation": allan.deviations.tolist(),
+            "best_readings": best,
+            "best_seconds": best / self.rate if best and self.rate else None,
+        }

@@ -1,0 +1,61 @@
+"""What the caller asked for, checked."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from .._errors import CosureError
+from .._maths.result import METHODS, Settings, check_number
+
+ALPHAS = {"power": 10, "field": 20}
+_REMOVABLE = ("drift", "periodic", "outliers")
+_LARGEST = 3e38  # As on the board.
+
+
+@dataclass(frozen=True)
+class Options:
+    """The Meter's settings, the arguments of its `result`, and what only the PC can do."""
+
+    settings: Settings
+    p: float = 0.95
+    method: str = "cos2"
+    independent: bool = False
+    db: str | None = None
+    rate: float | None = None
+    remove: Iterable[str] = ()
+
+    def __post_init__(self) -> None:
+        check_number("p", self.p, 0.5, 0.999)
+        for name in ("scale", "offset", "step", "tolerance", "u_cal"):
+            check_number(name, getattr(self.settings, name) or 0, -_LARGEST, _LARGEST)
+        if self.rate is not None:
+            check_number("rate", self.rate, 1e-15, 1e15)
+        object.__setattr__(
+            self, "remove", (self.remove,) if isinstance(self.remove, str) else tuple(self.remove)
+        )
+        for name, given, choices in (
+            ("method", [self.method], METHODS),
+            ("db", [] if self.db is None else [self.db], ALPHAS),
+            ("remove", self.remove, _REMOVABLE),
+        ):
+            for value in given:
+                if value not in choices:
+                    raise CosureError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+    @property
+    def alpha(self) -> int | None:
+        """10 for power levels, 20 for field levels, None for readings that are not in dB."""
+        return ALPHAS.get(self.db or "")
+
+    def notes(self) -> list[str]:
+        """The settings that differ from a plain Meter's, so that a report says what it rests on."""
+        plain = Settings()
+        names = ("scale", "offset", "limits", "tolerance", "rel_tolerance", "u_cal")
+        given = [
+            f"{n} {getattr(self.settings, n)}"
+            for n in names
+            if getattr(self.settings, n) != getattr(plain, n)
+        ]
+        given += ["readings taken as independent"] * self.independent + [f"{self.db} levels in dB"] * bool(
+            self.db
+        )
+        return [f"Settings: {', '.join(given)}."] if given else []

@@ -1,0 +1,237 @@
+"""The report's figures, as SVG. Labels from files are drawn as plain text, never as mathematics."""
+
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
+from scipy import stats
+
+from .._errors import CosureError
+from .._maths.correlation import autocorrelation
+from .._maths.fitting import fit
+from .._maths.statistics import of_readings
+from .._text import printable
+from ..distributions import cos2
+from .findings import Analysis, Series
+
+_BLUE, _ORANGE, _GREEN, _RED, _GREY = "#0b62a4", "#c85a00", "#00795a", "#c01c28", "#5d6670"
+_STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "cosure",
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-4, 7),
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "lines.linewidth": 1.3,
+}
+_MOST_POINTS = 3000
+_MOST_FITTED = 50_000
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A figure, and the words under it."""
+
+    title: str
+    caption: str
+    svg: bytes
+    wide: bool
+
+
+def draw(analysis: Analysis) -> list[Plot]:
+    """Every figure that the analysis has the data for."""
+    plots = []
+    if (series := analysis.series) is not None:
+        plots.append(_plot("Readings in time", _in_time, analysis, wide=True))
+        if np.ptp(series.evaluated) > 0 and series.evaluated.size >= 5:
+            plots.append(_plot("Histogram", _histogram, analysis, wide=True))
+            plots.append(_plot("Autocorrelation", _correlation, analysis))
+        if analysis.allan and analysis.allan.sizes.size > 1 and analysis.allan.deviations.max() > 0:
+            plots.append(_plot("Allan deviation", _allan, analysis))
+    if analysis.windows and analysis.windows.count > 1:
+        plots.append(_plot("Windows", _windows, analysis, wide=True))
+    return plots
+
+
+def _plot(title: str, paint: Callable[[Axes, Analysis], str], analysis: Analysis, wide: bool = False) -> Plot:
+    with mpl.rc_context(), warnings.catch_warnings():
+        mpl.rcdefaults()
+        mpl.rcParams.update(_STYLE)  # type: ignore[arg-type]
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not"
+        )  # The browser has them.
+        figure = Figure((8.2, 2.6) if wide else (4.0, 2.6), layout="constrained")
+        caption = paint(figure.subplots(), analysis)
+        svg = io.BytesIO()
+        figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return Plot(title, caption, svg.getvalue(), wide)
+
+
+def _label(analysis: Analysis, quantity: str = "", origin: float = 0.0) -> str:
+    name = quantity or printable(analysis.result.name)[:24] or "value"
+    name += f" {'−' if origin > 0 else '+'} {abs(origin):.15g}" if origin else ""
+    return name + (f" / {printable(analysis.result.unit)[:12]}" if analysis.result.unit else "")
+
+
+def _origin(values: Series) -> float:
+    """A round number to subtract, where the ticks would otherwise need many digits."""
+    centre, spread = float(np.median(values)), float(np.ptp(values))
+    return round(centre, -int(np.ceil(np.log10(spread))) - 1) if 0 < spread < 1e-4 * abs(centre) else 0.0
+
+
+def _legend(axes: Axes) -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=5, borderaxespad=0.1, columnspacing=1.4)
+
+
+def _in_time(axes: Axes, analysis: Analysis) -> str:
+    series, result = analysis.series, analysis.result
+    assert series is not None
+    assert result.mean is not None
+    x = series.positions / analysis.rate if analysis.rate else series.positions + 1
+    origin = _origin(series.values)
+    y = series.values - origin
+    caption = (
+        f"The band is the result with its {result.p * 100:g} % interval." if result.U else "All the readings."
+    )
+    if y.size <= _MOST_POINTS:
+        axes.plot(x, y, ".-", color=_BLUE, ms=4 if y.size < 300 else 2, lw=0.4, alpha=0.75, label="readings")
+    else:
+        starts = np.linspace(0, y.size, 600, endpoint=False).astype(int)
+        low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
+        axes.fill_between(x[starts], low, high, color=_BLUE, alpha=0.25, lw=0, label="range")
+        means = np.add.reduceat(y, starts) / np.diff(starts, append=y.size)
+        axes.plot(x[starts], means, color=_BLUE, lw=0.7, label=f"means of about {y.size / 600:.0f}")
+    if result.U:
+        axes.axhspan(
+            result.mean - origin - result.U, result.mean - origin + result.U, color=_ORANGE, alpha=0.2, lw=0
+        )
+    axes.axhline(result.mean - origin, color=_ORANGE, lw=1, label="result")
+    if analysis.drift:
+        ends = analysis.drift.per_reading * (series.positions[[0, -1]] - series.positions.mean())
+        axes.plot(x[[0, -1]], result.mean - origin + ends, "--", color="black", label="drift")
+    if analysis.outliers:
+        shown = analysis.outliers.indices[:: 1 + analysis.outliers.indices.size // 300]
+        axes.plot(x[shown], y[shown], "o", mfc="none", color=_RED, ms=7, label="outliers")
+    axes.set(xlabel="time / s" if analysis.rate else "reading", ylabel=_label(analysis, origin=origin))
+    _legend(axes)
+    return caption + (" The readings are shown before anything was removed." if series.changed else "")
+
+
+def _bin_edges(values: Series, step: float | None) -> Series:
+    """Each bin holds a whole number of steps, so that the bars show no false comb."""
+    low, high = float(values.min()), float(values.max())
+    count = int(np.clip(2 * values.size ** (1 / 3), 5, 60))
+    if not step or (high - low) / step > 100 * count:
+        return np.linspace(low, high, count + 1)
+    width = step * max(1, round((high - low) / step / count))
+    return low - step / 2 + width * np.arange(int((high - low + step / 2) / width) + 2)
+
+
+def _histogram(axes: Axes, analysis: Analysis) -> str:
+    series = analysis.series
+    assert series is not None
+    values, captions = series.evaluated, []
+    if analysis.outliers and not analysis.outliers.dropped:
+        others = np.delete(values, analysis.outliers.indices)
+        if 0 < 2 * np.ptp(others) < np.ptp(values):
+            values, captions = others, ["The outliers are left out of this figure."]
+    origin = _origin(values)
+    step = None if series.smoothed else analysis.step
+    edges = _bin_edges(values, step)
+    counts, _ = np.histogram(values, edges)
+    width, mean, std = edges[1] - edges[0], values.mean(), of_readings(values).std
+    axes.bar(edges[:-1] - origin, counts, width, align="edge", color=_BLUE, alpha=0.3, ec="white", lw=0.6)
+    x = np.linspace(edges[0] - width, edges[-1] + width, 400)
+    curves = [
+        ("COS²", cos2(mean, std / cos2.std()), _ORANGE, "-"),
+        ("normal", stats.norm(mean, std), _GREY, "--"),
+    ]
+    captions.append("COS² and the normal law have the readings' mean and standard deviation.")
+    try:
+        report = fit(values[:: 1 + values.size // _MOST_FITTED], step=step or 0, quick=True)
+    except CosureError as error:
+        captions.append(f"There is no best fit: {error}.")
+    else:
+        curves.append((f"best fit: {report.best.family}", report.best.distribution, _GREEN, ":"))
+        captions.append(f"Fit: {report.summary}")
+    for name, law, colour, dashes in curves:
+        expected = values.size * (law.cdf(x + width / 2) - law.cdf(x - width / 2))
+        axes.plot(x - origin, expected, dashes, color=colour, lw=2 if dashes == ":" else 1.3, label=name)
+    axes.set(xlabel=_label(analysis, origin=origin), ylabel="readings in a bin", ylim=(0, None))
+    _legend(axes)
+    return " ".join(captions)
+
+
+def _correlation(axes: Axes, analysis: Analysis) -> str:
+    assert analysis.series is not None
+    r = autocorrelation(analysis.series.evaluated)
+    period = max((tone.period for tone in analysis.periodic if not tone.removed), default=0)
+    lags = int(min(r.size // 2, max(40, 4 * r.size / (analysis.result.n_eff or r.size), 3 * period)))
+    shown = np.arange(1, lags + 1, 1 + lags // 600)
+    band = 1.96 / np.sqrt(r.size)
+    axes.axhspan(-band, band, color=_GREY, alpha=0.2, lw=0)
+    axes.axhline(0, color=_GREY, lw=0.6)
+    if lags <= 80:
+        axes.vlines(shown, 0, r[shown], color=_BLUE, lw=1.6)
+    else:
+        axes.plot(shown, r[shown], color=_BLUE)
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.set(xlabel="lag / readings", ylabel="r", xlim=(0, lags + 1))
+    return "Independent readings stay in the grey band at 19 lags of 20."
+
+
+def _allan(axes: Axes, analysis: Analysis) -> str:
+    allan = analysis.allan
+    assert allan is not None
+    shown = allan.deviations > 0
+    x, y = (allan.sizes / (analysis.rate or 1))[shown], allan.deviations[shown]
+    low, high = (bound[shown] for bound in allan.bounds(0.68))
+    axes.errorbar(x, y, [y - low, high - y], fmt="o-", color=_BLUE, ms=3.5, elinewidth=0.8)
+    axes.loglog(x, y[0] * np.sqrt(x[0] / x), "--", color=_GREY, lw=1)
+    if allan.best_size:
+        axes.axvline(allan.best_size / (analysis.rate or 1), color=_ORANGE, lw=1)
+    for axis, (least, most) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        some = FuncFormatter(lambda value, _: f"{value:g}" if f"{value:.0e}"[0] in "235" else "")
+        axis.set_minor_formatter(some if most < 30 * least else NullFormatter())
+    axes.set(
+        xlabel="averaging time / s" if analysis.rate else "readings averaged", ylabel=_label(analysis, "σ")
+    )
+    best = " Nothing is gained beyond the upright line." if allan.best_size else ""
+    return f"White noise follows the dashed line.{best}"
+
+
+def _windows(axes: Axes, analysis: Analysis) -> str:
+    windows, result = analysis.windows, analysis.result
+    assert windows is not None
+    assert result.mean is not None
+    origin = _origin(windows.means)
+    shown = np.arange(0, windows.count, 1 + windows.count // 400)
+    bars = windows.u[shown] * 2
+    axes.errorbar(
+        shown + 1,
+        windows.means[shown] - origin,
+        bars,
+        fmt="o",
+        color=_BLUE,
+        ms=3,
+        elinewidth=0.8,
+        label="windows",
+    )
+    axes.axhline(result.mean - origin, color=_ORANGE, lw=1, label="result")
+    for at, start in enumerate(windows.restarts[:100]):
+        axes.axvline(start + 0.5, color=_GREY, ls=":", lw=1, label=None if at else "restart")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(xlabel="window", ylabel=_label(analysis, origin=origin))
+    _legend(axes)
+    return "Each window's mean, with twice the standard uncertainty of its noise."

@@ -1,0 +1,89 @@
+"""Windows of one meter: their statistics pooled, and their means checked against their own noise."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy import special
+
+from .._maths.correlation import effective_readings
+from .._maths.statistics import Noise, Statistics, board_noise
+from .._maths.trends import Drift, find_drift
+from .conclusion import FEWEST_TO_SETTLE, wider
+from .findings import Series, Windows
+from .options import Options
+
+_WIDEN_BELOW = 0.025  # At this p-value the scatter of the means sets U,
+_WARN_BELOW = 0.005  # and at this one the windows are said to disagree.
+
+
+def pool(parts: list[Statistics]) -> Statistics:
+    """The statistics of all the windows' readings together. No window may be empty."""
+    n = sum(part.n for part in parts)
+    if len(parts) <= 1:
+        return parts[0] if parts else Statistics(0)
+    mean = sum((part.mean * part.n for part in parts), Fraction(0)) / n
+    within = (part.std * math.sqrt(part.n - 1) for part in parts)
+    between = (float(part.mean - mean) * math.sqrt(part.n) for part in parts)
+    extremes = min(part.lowest for part in parts), max(part.highest for part in parts)
+    return Statistics(n, mean, *extremes, math.hypot(*within, *between) / math.sqrt(n - 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The check, what the pooled readings are worth after it, and any drift of the means per reading."""
+
+    windows: Windows
+    noise: Noise
+    drift: Drift | None
+
+
+def compare(parts: list[Statistics], runs: list[int], options: Options) -> Comparison:
+    """An analysis of variance in which each window's variance allows for its own correlation.
+
+    `parts` are of the readings that are averaged, and `runs` count the restarts before each.
+    """
+    whole = pool(parts)
+    unit = whole.std or 1.0
+    own = [Noise(part.n, part.n - 1) if options.independent else board_noise(part) for part in parts]
+    counts = np.array([part.n for part in parts], float)
+    means = np.array([float(part.mean - whole.mean) for part in parts]) / unit
+    u = np.array([part.std / math.sqrt(noise.n_eff) for part, noise in zip(parts, own, strict=True)]) / unit
+    dof = sum(noise.dof for noise in own)
+    # Two estimates of n times the variance of the pooled mean, in units of the readings' variance.
+    within = float((counts * u) @ (counts * u) / counts[counts > 1].sum()) if dof else None
+    between = float(counts @ means**2 / (len(parts) - 1)) if len(parts) > 1 and whole.std else None
+    ratio = p_value = None
+    if within is not None and between is not None:
+        ratio = math.sqrt(between / within) if within else None
+        p_value = float(special.fdtrc(len(parts) - 1, dof, between / within)) if within else 0.0
+    drift = find_drift(means * unit, np.cumsum(counts) - counts / 2)
+    noise = own[0] if len(parts) == 1 else Noise(whole.n, whole.n - 1)
+    if between is not None and not options.independent:
+        views = [noise]
+        correlated = sum(each.correlated for each in own) > len(own) / 4
+        if within and correlated:
+            views.append(_worth(whole.n, within, dof))
+        of_means = effective_readings(means)
+        if correlated or of_means.correlated or (p_value is not None and p_value < _WIDEN_BELOW):
+            views.append(_worth(whole.n, between * len(parts) / of_means.n_eff, of_means.dof))
+        noise = wider(*views)
+        unsettled = drift is not None or (noise.correlated and noise.n_eff < FEWEST_TO_SETTLE)
+        noise = Noise(noise.n_eff, noise.dof, noise.correlated, unsettled)
+    values, gain = _in_value_units(float(whole.mean) + means * unit, options)
+    restarts = tuple((np.flatnonzero(np.diff(runs)) + 1).tolist())
+    consistent = None if p_value is None else p_value >= _WARN_BELOW
+    return Comparison(Windows(values, u * unit * gain, restarts, ratio, p_value, consistent), noise, drift)
+
+
+def _worth(n: int, tau: float, dof: float) -> Noise:
+    return Noise(max(n / tau, 1), dof, True) if tau > 1 else Noise(n, n - 1)
+
+
+def _in_value_units(means: Series, options: Options) -> tuple[Series, Series | float]:
+    """The windows' values, and the factor that takes their uncertainties along."""
+    if options.alpha:
+        means = np.maximum(means, np.finfo(float).tiny)
+        return options.alpha * np.log10(means), options.alpha / math.log(10) / means
+    return means * options.settings.scale + options.settings.offset, abs(options.settings.scale)

@@ -1,0 +1,102 @@
+"""An analysis as rows of text, for the terminal and the report alike. The first row is the heading."""
+
+import math
+from dataclasses import replace
+
+from .._files.readings import plural
+from .findings import Analysis
+from .wording import size
+
+Rows = list[list[str]]
+
+_MOST_OUTLIERS = 10
+_UNKNOWN = "-"
+
+
+def _percent(fraction: float | None, decimals: int = 1) -> str:
+    return _UNKNOWN if fraction is None else f"{fraction * 100:.{decimals}f} %"
+
+
+def _short(value: float | None, digits: int = 3) -> str:
+    return _UNKNOWN if value is None else f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}"
+
+
+def _beside(value: float | None, spread: float | None) -> str:
+    """A value with enough digits to show a ten-thousandth of the spread."""
+    extra = int(math.log10(max(abs(value or 0) / spread, 1))) + 1 if spread else 15
+    return _short(value, min(5 + extra, 15))
+
+
+def headline(analysis: Analysis) -> str:
+    """The result statement."""
+    return str(replace(analysis.result, flags=[]))
+
+
+def basis(analysis: Analysis) -> str:
+    """What the statement rests on."""
+    result = analysis.result
+    mean = "Mean" if result.linear is None else "Energy mean"
+    windows = f" in {plural(analysis.windows.count, 'window')}" if analysis.windows else ""
+    factor = "" if result.k is None else f", k = {result.k:.2f}"
+    return f"{mean} of {plural(result.n, 'reading')}{windows}; method {result.method}{factor}."
+
+
+def figures(analysis: Analysis) -> Rows:
+    """The result's fields, and the few numbers found besides."""
+    result = analysis.result
+    rows = [["field", "value"], ["n", str(result.n)], ["rejected", str(result.rejected)]]
+    unit = f" {result.unit}" if 0 < len(result.unit) <= 12 else ""
+    sizes = {name: _beside(getattr(result, name), result.std) for name in ("mean", "min", "max")}
+    sizes |= {name: _short(getattr(result, name), 8 if name == "std" else 6) for name in ("range", "std")}
+    sizes |= {name: _short(getattr(result, name)) for name in ("u", "U", "half_width", "U_single")}
+    sizes["step"] = _short(analysis.step, 5)
+    rows += [[name, text if text == _UNKNOWN else text + unit] for name, text in sizes.items()]
+    rows += [[name, _short(getattr(result, name), 4)] for name in ("k", "dof", "n_eff")]
+    rows.append(["r1", _UNKNOWN if analysis.r1 is None else f"{analysis.r1:.4f}"])
+    if result.linear is not None:
+        rows += [[name, _short(getattr(result, name), 6)] for name in ("linear", "linear_low", "linear_high")]
+    if analysis.rate:
+        rows.append(["rate", size(analysis.rate, "Hz")])
+    return rows
+
+
+def budget(analysis: Analysis) -> Rows:
+    """Each term's standard uncertainty and its share of u²; nothing if there is no u."""
+    terms, total = analysis.result.budget(), analysis.result.u
+    if not terms or not total:
+        return []
+    rows = [[name, _short(u), _percent((u / total) ** 2, 0)] for name, u in terms.items()]
+    return [["term", "u", "share"], *rows]
+
+
+def methods(analysis: Analysis) -> Rows:
+    """The four methods side by side."""
+    rows = [["method", "k", "U", "covers", "here"]] + [
+        [
+            m.method,
+            _UNKNOWN if m.k is None else f"{m.k:.3f}",
+            _short(m.U),
+            _percent(m.coverage),
+            _percent(m.coverage_correlated, 0),
+        ]
+        for m in analysis.methods
+    ]
+    return rows if any(m.coverage_correlated for m in analysis.methods) else [row[:-1] for row in rows]
+
+
+def coverage_note(analysis: Analysis) -> str:
+    """What the last columns of `methods` mean."""
+    here = (
+        "; here: with the correlation found" if any(m.coverage_correlated for m in analysis.methods) else ""
+    )
+    return f"covers: how often it holds the mean of {analysis.result.n} independent COS² readings{here}."
+
+
+def outliers(analysis: Analysis) -> Rows:
+    """The first outliers with their lines; nothing if there are none."""
+    if not (found := analysis.outliers):
+        return []
+    pairs = zip(found.lines[:_MOST_OUTLIERS].tolist(), found.values.tolist(), strict=False)
+    rows = [[str(line), f"{value:.12g}"] for line, value in pairs]
+    more = found.lines.size - len(rows)
+    return [["line", "outlier"], *rows, *([[f"{more} more", "…"]] if more else [])]

@@ -1,0 +1,113 @@
+"""`cosure analyze`: the full evaluation of a file of readings, or of a log."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..._errors import CosureError
+from ..file_options import file_options
+from ..output import json_option, note, say, say_json
+
+if TYPE_CHECKING:
+    from ..._analysis import Analysis
+
+
+def _table(rows: list[list[str]]) -> None:
+    if rows:
+        say()
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for first, *rest in rows:
+        say("  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]))
+
+
+def _show(analysis: "Analysis") -> None:
+    from ..._analysis import tables
+
+    say(tables.headline(analysis))
+    flags = f" Flags: {', '.join(analysis.result.flags)}." if analysis.result.flags else ""
+    say(tables.basis(analysis) + flags)
+    for title, sentences in (("Warnings", analysis.warnings), ("Advice", analysis.advice)):
+        if sentences:
+            say()
+            say(title)
+        for sentence in sentences:
+            say(f"- {sentence}")
+    say()
+    figures = tables.figures(analysis)[1:]
+    half = (len(figures) + 1) // 2
+    width = max(len(value) for _, value in figures[:half])
+    for (name, value), right in zip(figures[:half], [*figures[half:], ["", ""]], strict=False):
+        say(f"{name:<10} {value:<{width}}    {right[0]:<12} {right[1]}".rstrip())
+    _table(tables.budget(analysis))
+    _table(tables.methods(analysis))
+    say(tables.coverage_note(analysis))
+    _table(tables.outliers(analysis))
+
+
+def _check_outputs(file: str, outputs: list[str]) -> None:
+    """Refuse before the work is done, and never write over the readings."""
+    for path in outputs:
+        if os.path.exists(path) and os.path.exists(file) and os.path.samefile(path, file):
+            raise CosureError(f"{path} is the input: give the output another name")
+        if path == "-" or not os.path.isdir(os.path.dirname(path) or "."):
+            raise CosureError(f"cannot write {path}: give a file in a folder that exists")
+    if len({os.path.realpath(path) for path in outputs}) < len(outputs):
+        raise CosureError("--report and --csv name the same file: give each its own")
+
+
+@click.command()
+@click.argument("file")
+@file_options
+@click.option("--name", help="What was measured, if not the column's name.")
+@click.option("--unit", help="The value's unit, if not the column's.")
+@click.option("--scale", type=float, help="value = reading × scale + offset.")
+@click.option("--offset", type=float, help="See --scale.")
+@click.option("--step", type=float, help="The resolution in the readings' units; found from them otherwise.")
+@click.option("--limits", type=float, nargs=2, metavar="LOW HIGH", help="Refuse readings outside these.")
+@click.option("--tolerance", type=float, help="The data sheet's bound, in the value's units.")
+@click.option("--rel-tolerance", type=float, help="The part of that bound that is a fraction of the value.")
+@click.option("--u-cal", type=float, help="Standard uncertainty from a calibration, in the value's units.")
+@click.option("-p", "--p", type=float, help="Coverage probability.  [default: 0.95]")
+@click.option(
+    "--method", type=click.Choice(["cos2", "student", "cos2-std", "cos2-range"]), help="[default: cos2]"
+)
+@click.option("--independent", is_flag=True, default=None, help="Make no allowance for correlation.")
+@click.option(
+    "--db", type=click.Choice(["power", "field"]), help="The values are in dB: take their energy mean."
+)
+@click.option("--rate", type=float, metavar="HZ", help="Readings per second, if the file does not say.")
+@click.option(
+    "--remove",
+    type=click.Choice(["drift", "periodic", "outliers"]),
+    multiple=True,
+    help="Take this out before evaluating, if it is found; may repeat.",
+)
+@click.option("--report", type=click.Path(dir_okay=False), metavar="OUT.html", help="Write a report.")
+@click.option("--csv", type=click.Path(dir_okay=False), metavar="OUT.csv", help="Write the results as CSV.")
+@json_option
+def command(
+    file: str, reading: dict[str, Any], report: str | None, csv: str | None, as_json: bool, **options: Any
+) -> None:
+    """Give the value in FILE, its uncertainty, what is wrong with the measurement and what to do.
+
+    FILE is a table, a workbook, text from a serial monitor or a log of `cosure read`; - is standard
+    input. A log is analysed meter by meter with its own settings, unless options replace them.
+    """
+    _check_outputs(file, [path for path in (report, csv) if path is not None])
+    from ..._analysis import analyze_file, write_csv, write_report
+
+    analyses = analyze_file(file, **reading, **options)
+    for at, analysis in enumerate(analyses):
+        if at and not as_json:
+            say()
+        for line in analysis.notes:
+            note(line)
+        if as_json:
+            say_json(analysis.as_dict())
+        else:
+            _show(analysis)
+    for path, write in ((report, write_report), (csv, write_csv)):
+        if path is not None:
+            write(analyses, path)
+            note(f"Wrote {path}.")
