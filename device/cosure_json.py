@@ -1,6 +1,6 @@
 """The pieces of a JSON line, in ASCII and with exact digits, and the line's checksum."""
 
-from math import isfinite
+from math import frexp, isfinite, ldexp
 
 from cosure_exact import _fraction
 
@@ -56,9 +56,15 @@ def _json(value: "Any", bits: int) -> str:
         return str(value).lower()
     if value is None or not isfinite(value):
         return "null"
-    top, bottom = _fraction(value)
-    digits, shift = _digits(abs(top), bottom, bits)
-    return _decimal(top < 0, digits, shift)
+    if _SMALL_HEAP:  # The same number, not as pretty, with no other function to load.
+        top, power = frexp(value)
+        shift = bits // 3 + 3 - power * 301 // 1000
+        top = (int(ldexp(top, 60)) << max(power, 0)) * 10 ** max(shift, 0) // 10 ** max(-shift, 0)
+        return "%d.0e%d" % (top >> 60 - min(power, 0), -shift)
+    else:  # noqa: RET505  The `else` lets a small board drop the rest.
+        top, bottom = _fraction(value)
+        digits, shift = _digits(abs(top), bottom, bits)
+        return _decimal(top < 0, digits, shift)
 
 
 def _put(text: str, crc: int) -> int:

@@ -1,12 +1,12 @@
-"""cosure_plain compiled to machine code, where the firmware can: about twice as fast.
+"""cosure_plain as machine code, where the firmware can compile it: about twice as fast.
 
-The decorator is a syntax error on other firmware, so the code has to stand twice. Read and change
-it in cosure_plain; a test holds the two the same.
+The decorator is a syntax error on other firmware, so `_fold` has to stand twice. Read and change it
+in cosure_plain; a test holds the two the same.
 """
 
 import micropython
 
-from cosure_admit import _admit
+from cosure_seldom import _admit, _pair_off
 from cosure_sums import _add_singly, _close_run, _make_room, _recentre, _start_exact
 
 TYPE_CHECKING = False
@@ -16,29 +16,29 @@ if TYPE_CHECKING:
 
 
 def _adder(intake: list) -> "Callable[..., None]":
-    """Make the function that stores a reading. A default argument is the quickest binding."""
-
     @micropython.native
     def add(x: "Any", _intake: list = intake) -> None:
-        low, high, block, filled, sums, meter = _intake
+        low, high, block, filled, _, _ = _intake  # In machine code, locals are cheap.
         try:
-            if not ((x >= low and x <= high) or _admit(meter, x)):
+            if not ((x >= low and x <= high) or _admit(_intake, x)):
                 return
-        except TypeError:  # Not a number: `_admit` counts None and refuses the rest.
-            _admit(meter, x)
+        except TypeError:
+            _admit(_intake, x)
             return
         block[filled] = x
         if filled < 15:
             _intake[3] = filled + 1
             return
-        _fold(_intake, sums, block)
+        _fold(_intake)
 
     return add
 
 
 @micropython.native
-def _fold(intake: list, sums: list, block: list) -> None:
+def _fold(intake: list) -> None:
     """Move a full block to the sums. They change at the end, so Ctrl-C leaves them as they were."""
+    sums = intake[4]
+    block = intake[2]
     origin, last, total, squares, lagged, squares_high, lagged_high, n, size, batches, exact = sums
     for x in block:
         x -= origin
@@ -70,6 +70,4 @@ def _fold(intake: list, sums: list, block: list) -> None:
         if _close_run(sums) or singly:
             _recentre(sums, block)
     if n == 16 * size:
-        for slot in range(16):
-            batches[slot] = batches[2 * slot] + batches[2 * slot + 1] if slot < 8 else 0
-        sums[8] = 2 * size
+        _pair_off(sums)

@@ -14,10 +14,10 @@ move to the `_high` items. So codes within 8000 of the first allocate nothing.
 From the first float on, `exact` is set, and the first five sums cover only a short run of
 readings, which cosure_sums then adds to `exact`.
 
-cosure_native is this code compiled to machine code. The two must stay the same.
+cosure_native has the same two functions as machine code.
 """
 
-from cosure_admit import _admit
+from cosure_seldom import _admit, _pair_off
 from cosure_sums import _add_singly, _close_run, _make_room, _recentre, _start_exact
 
 TYPE_CHECKING = False
@@ -30,24 +30,26 @@ def _adder(intake: list) -> "Callable[..., None]":
     """Make the function that stores a reading. A default argument is the quickest binding."""
 
     def add(x: "Any", _intake: list = intake) -> None:
-        low, high, block, filled, sums, meter = _intake
         try:
-            if not ((x >= low and x <= high) or _admit(meter, x)):
+            if not ((x >= _intake[0] and x <= _intake[1]) or _admit(_intake, x)):
                 return
         except TypeError:  # Not a number: `_admit` counts None and refuses the rest.
-            _admit(meter, x)
+            _admit(_intake, x)
             return
-        block[filled] = x
-        if filled < 15:
-            _intake[3] = filled + 1
+        _intake[2][_intake[3]] = x
+        x = _intake[3]  # With one more local the frame would go on the heap, at a third more time.
+        if x < 15:
+            _intake[3] = x + 1
             return
-        _fold(_intake, sums, block)
+        _fold(_intake)
 
     return add
 
 
-def _fold(intake: list, sums: list, block: list) -> None:
+def _fold(intake: list) -> None:
     """Move a full block to the sums. They change at the end, so Ctrl-C leaves them as they were."""
+    sums = intake[4]
+    block = intake[2]
     origin, last, total, squares, lagged, squares_high, lagged_high, n, size, batches, exact = sums
     for x in block:
         x -= origin
@@ -79,6 +81,4 @@ def _fold(intake: list, sums: list, block: list) -> None:
         if _close_run(sums) or singly:
             _recentre(sums, block)
     if n == 16 * size:
-        for slot in range(16):
-            batches[slot] = batches[2 * slot] + batches[2 * slot + 1] if slot < 8 else 0
-        sums[8] = 2 * size
+        _pair_off(sums)

@@ -87,10 +87,14 @@ def _emit(result: Result, place: tuple, raw: "list | None") -> None:
             key, keys = keys.split(" ", 1)
             many = type(value) in (list, tuple)
             text += ',"%s":' % key + "[" * many
+            comma = ""
             for item in value if many else (value,):
-                crc = _put(text + _json(item, _header[2]), crc)
-                text = ","
-            text = text.rstrip(",") + "]" * many
+                if len(text) > 99:
+                    crc = _put(text, crc)
+                    text = ""
+                text += comma + _json(item, _header[2])
+                comma = ","
+            text += "]" * many
     crc = _put(text, crc)
     print(',"crc":"%04x%04x"}' % divmod(crc, 65536))
 

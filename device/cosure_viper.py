@@ -9,7 +9,7 @@ from array import array
 
 import micropython
 
-from cosure_admit import _admit
+from cosure_seldom import _admit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -89,9 +89,9 @@ def _fold_chunk(meter: "Any", readings: array, start: int, count: int, flip: int
     if limits and not (limits[0] <= low and high <= limits[1]):
         return False
     first = readings[start]
-    _admit(meter, first)
-    _admit(meter, low)
-    _admit(meter, high)
+    _admit(meter._intake, first)
+    _admit(meter._intake, low)
+    _admit(meter._intake, high)
 
     batches = [0] * 16
     for slot in range((n + old_size - 1) // old_size):

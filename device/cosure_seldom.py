@@ -1,4 +1,4 @@
-"""The slow way in, for a reading that is not between the minimum and the maximum so far."""
+"""What `add` does only now and then. Like the rest of it, this allocates nothing for integers."""
 
 from math import isfinite
 
@@ -9,8 +9,9 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def _admit(meter: "Any", x: "Any") -> bool:
-    """Count `x` as rejected, or widen the minimum and maximum to it. Return whether it is good."""
+def _admit(intake: list, x: "Any") -> bool:
+    """Count `x` as rejected, or widen the minimum and the maximum to it. Return whether it is good."""
+    meter = intake[5]
     limits = meter._settings[5]
     try:
         if x is None or not isfinite(x) or (limits and not limits[0] <= x <= limits[1]):
@@ -18,7 +19,6 @@ def _admit(meter: "Any", x: "Any") -> bool:
             return False
     except TypeError:
         _refuse("x", x, "a number")
-    intake = meter._intake
     if intake[0] > intake[1]:
         intake[0] = intake[1] = intake[4][0] = x  # The first reading is the origin of the sums.
     if x < intake[0]:
@@ -26,3 +26,11 @@ def _admit(meter: "Any", x: "Any") -> bool:
     if x > intake[1]:
         intake[1] = x
     return True
+
+
+def _pair_off(sums: list) -> None:
+    """Make 8 batches of the 16 full ones."""
+    batches = sums[9]
+    for slot in range(16):
+        batches[slot] = batches[2 * slot] + batches[2 * slot + 1] if slot < 8 else 0
+    sums[8] *= 2
