@@ -10,7 +10,30 @@ from ._errors import CosureError
 
 __version__ = "0.1.0"
 
-_HOMES: dict[str, str] = {}
+_HOMES = {
+    # Boards and logs.
+    "VirtualBoard": "._link.board",
+    "deploy": "._link.deploy",
+    "read": "._link.reading",
+    "read_log": "._link.log",
+    "Record": "._link.records",
+    "Event": "._link.log",
+    "validate": "._link.validation",
+    "selftest": "._link.selftest",
+    "demo": "._link.demo",
+    # Files of readings.
+    "read_readings": "._files",
+    # Mathematics.
+    "fit": "._maths.fitting",
+    "approximate": "._maths.approximation",
+    "convolve": "._maths.convolution",
+    "coverage_interval": "._maths.convolution",
+    "check_budget": "._maths.budget",
+    "sum_interval": "._maths.interval",
+    "to_linear": "._maths.decibels",
+    "to_ureal": "._interop",
+    "to_ufloat": "._interop",
+}
 
 __all__ = ["CosureError", "__version__"]
 __all__ += list(_HOMES)

@@ -22,6 +22,7 @@ class Event:
 
     kind: str
     message: str
+    line: bytes = b""  # The text of a record that is newer or damaged.
 
 
 class Sequence:
@@ -58,9 +59,9 @@ def decode(line: bytes, sequence: Sequence) -> Iterator[Record | Event]:
         try:
             yield from sequence.take(records.parse(part))
         except records.NewerRecord as error:
-            yield Event("newer", f"a record cannot be read: {error}")
+            yield Event("newer", f"a record cannot be read: {error}", part)
         except records.DamagedRecord as error:
-            yield Event("damaged", f"a record is dropped: {error}")
+            yield Event("damaged", f"a record is dropped: {error}", part)
 
 
 def _lines(file: BinaryIO) -> Iterator[bytes | None]:
@@ -93,19 +94,20 @@ def read_log(source: str | os.PathLike[str] | BinaryIO) -> Iterator[tuple[int, R
     for number, line in enumerate(_lines(source), 1):
         if line is None:
             yield number, Event("damaged", f"a line of over {records.LONGEST_LINE >> 20} MiB is dropped")
-        elif line.startswith(_NOTE) and records.START not in line:
+        elif line.startswith(_NOTE) and line.rstrip().endswith(b"}") and records.START not in line:
             yield number, Event("note", line.decode(errors="replace").strip())
         else:
             yield from ((number, item) for item in decode(line.removeprefix(codecs.BOM_UTF8), sequence))
 
 
-def log_line(item: Record | Event | bytes) -> bytes:
-    """The log's line for a record, an event, or the text of a record in a newer format."""
+def log_line(item: Record | Event) -> bytes:
+    """The log's line for a record or an event. A record in a newer format is kept whole."""
     now = datetime.now().astimezone().isoformat(timespec="milliseconds")
-    if isinstance(item, Event):
-        note = {"event": item.kind, "message": item.message, "time": now}
-        return json.dumps(note, separators=(",", ":")).encode()
-    return (item.line if isinstance(item, Record) else item)[:-1] + f',"time":"{now}"}}'.encode()
+    if isinstance(item, Record) or item.kind == "newer":
+        return item.line[:-1] + f',"time":"{now}"}}'.encode()
+    return json.dumps(
+        {"event": item.kind, "message": item.message, "time": now}, separators=(",", ":")
+    ).encode()
 
 
 class LogWriter:

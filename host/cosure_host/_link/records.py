@@ -5,6 +5,7 @@ import math
 import re
 import struct
 import zlib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -59,10 +60,10 @@ class NewerRecord(CosureError):
 
 
 @dataclass(frozen=True)
-class Record:
+class Record(Mapping[str, Any]):
     """A record whose checksum held and whose fields have the right types.
 
-    `fields` is the JSON object, and `line` its text as the board sent it. Indexing gives a field.
+    It reads like the JSON object. `line` is its text as the board sent it.
     """
 
     fields: dict[str, Any]
@@ -70,6 +71,12 @@ class Record:
 
     def __getitem__(self, key: str) -> Any:
         return self.fields[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.fields)
+
+    def __len__(self) -> int:
+        return len(self.fields)
 
     def exact(self, value: Any) -> Any:
         """A number of this record as the board held it: single-precision boards send just enough digits."""

@@ -9,9 +9,8 @@ import numpy as np
 
 from .._errors import CosureError
 from . import arguments
+from .result import INFINITE_DOF, TERMS
 
-_INFINITE_DOF = 1e9
-_TERMS = ("noise", "resolution", "tolerance", "calibration")
 _FEWEST_BATCHES = 10
 _MOST_TRIALS = 30_000_000
 
@@ -30,7 +29,7 @@ def known(result: Any, name: str) -> float:
         words = flags if isinstance(flags, str) else ", ".join(map(str, flags or ()))
         cure = f"it is flagged {words}; measure again" if words else "pass a board's result or its record"
         raise CosureError(f"the result has no {name}: {cure}")
-    if name == "dof" and isinstance(value, int | float) and value >= _INFINITE_DOF:
+    if name == "dof" and isinstance(value, int | float) and value >= 0.999 * INFINITE_DOF:
         return math.inf
     check = arguments.finite if name == "mean" else arguments.not_negative
     return check(f"the result's {name}", value)
@@ -61,13 +60,13 @@ class BudgetCheck:
 
 def _shares(result: Any, u: float) -> dict[str, float]:
     """The budget's terms over u."""
-    budget = field(result, "budget")
-    if not isinstance(budget, Mapping) or not budget.keys() <= set(_TERMS):
-        raise CosureError(f"the result needs a budget whose terms are among {', '.join(_TERMS)}")
+    budget = field(result, "budget") or {term: field(result, f"u_{term}") for term in TERMS}
+    if not isinstance(budget, Mapping) or not budget.keys() <= set(TERMS) or None in budget.values():
+        raise CosureError(f"the result needs a budget whose terms are among {', '.join(TERMS)}")
     if u == 0:
         raise CosureError("the result's u is 0, so there is nothing to check; give the Meter its step")
     shares = {
-        name: arguments.not_negative(f"the budget's {name}", budget.get(name, 0)) / u for name in _TERMS
+        name: arguments.not_negative(f"the budget's {name}", budget.get(name, 0)) / u for name in TERMS
     }
     if abs(math.hypot(*shares.values()) - 1) > 1e-3:
         raise CosureError("the budget's terms do not add up to u in quadrature; the record is damaged")
@@ -82,7 +81,7 @@ def _draw(shares: dict[str, float], dof: float, size: int, rng: np.random.Genera
     if shares["noise"]:
         # Welch and Satterthwaite's formula, backwards. Its result may have been capped at "infinite".
         own_dof = dof * shares["noise"] ** 4 if dof < math.inf else dof
-        noise = rng.standard_t(own_dof, size) if own_dof < _INFINITE_DOF else rng.standard_normal(size)
+        noise = rng.standard_t(own_dof, size) if own_dof < 0.999 * INFINITE_DOF else rng.standard_normal(size)
         errors += shares["noise"] * noise
     return errors
 

@@ -1,0 +1,30 @@
+"""`cosure selftest`."""
+
+from dataclasses import asdict
+
+import click
+
+from ..link_output import port_option
+from ..output import json_option, note, say, say_json
+
+
+@click.command()
+@port_option
+@json_option
+def command(port: str | None, as_json: bool) -> int:
+    """Send known readings through a board, and check what comes back.
+
+    It installs the device modules if they are missing or old, and leaves main.py alone.
+    """
+    from ..._link.selftest import selftest
+
+    outcomes = selftest(port, report=note)
+    for outcome in outcomes:
+        if as_json:
+            say_json({**asdict(outcome), "passed": not outcome.problems})
+            continue
+        case = outcome.case + (", through viper" if outcome.viper else "")
+        say(f"{'FAILED' if outcome.problems else 'ok':6} {case}: {outcome.result}")
+        for problem in outcome.problems:
+            say(f"       {problem}")
+    return 1 if any(outcome.problems for outcome in outcomes) else 0

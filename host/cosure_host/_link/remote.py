@@ -1,0 +1,57 @@
+"""Running mpremote. Its Python interface is declared unstable, so it runs as a program."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterable
+
+from .._errors import CosureError
+from .ports import open_port
+
+# A micro:bit has room for 63 bytes of input, and an emulated one is sent them all at once.
+SHORT_COMMAND = 62
+
+
+class BoardException(CosureError):
+    """Code raised an exception on the board. The message ends with the traceback's last line."""
+
+
+def statements(lines: Iterable[str]) -> list[str]:
+    """mpremote's arguments that run each line as a command of its own."""
+    return [word for line in lines for word in ("exec", line)]
+
+
+def definitions(source: str) -> list[str]:
+    """mpremote's arguments that run `source` of any length, in commands that any board can take."""
+    pieces = [source[at : at + 24] for at in range(0, len(source), 24)]
+    return statements(["s=''", *(f"s+={piece!a}" for piece in pieces), "exec(s);del s"])
+
+
+def mpremote(port: str, arguments: list[str], seconds: float = 60, cwd: str | None = None) -> str:
+    """Stop the board's program, reset it softly, run `arguments`, and return what they printed."""
+    open_port(port).close()  # mpremote has one message for a busy, a missing and a forbidden port.
+    command = [sys.executable, "-m", "mpremote", "connect", f"port:{port}", "soft-reset", *arguments]
+    stuck = (
+        f"the board on {port} does not answer: it is not running MicroPython, or its program ignores "
+        "Ctrl-C; reset it and try again"
+    )
+    try:
+        done = subprocess.run(
+            command,
+            capture_output=True,
+            stdin=subprocess.DEVNULL,
+            timeout=seconds,
+            cwd=cwd,
+            env={**os.environ, "PYTHONUTF8": "1"},
+        )
+    except subprocess.TimeoutExpired:
+        raise CosureError(stuck) from None
+    out, err = (stream.decode(errors="replace").replace("\r", "") for stream in (done.stdout, done.stderr))
+    if done.returncode == 0:
+        return out
+    if "could not enter raw repl" in err:
+        raise CosureError(stuck)
+    last = (err.strip() or out.strip() or "no message").splitlines()[-1]
+    if "Traceback (most recent call last)" in out or "Error" in out or last.startswith("mpremote: cp"):
+        raise BoardException(f"the board on {port} reports: {last}")
+    raise CosureError(f"mpremote failed on {port}: {last}; check the cable and try again")
