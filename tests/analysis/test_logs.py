@@ -166,3 +166,11 @@ def test_the_reader_takes_a_meters_raw_readings(two_meters):
         read_readings(path)
     with pytest.raises(CosureError, match="without its readings"):
         read_readings(two_meters(False)[0], "temp")
+
+
+def test_a_jump_at_a_restart_is_unsettled(save):
+    text = boot((normal(750), Meter())) + boot((normal(750, 1) + 0.5, Meter()))
+    (found,) = analyze_file(save(text))
+    assert (found.windows.restarts, found.windows.consistent) == ((15,), False)
+    assert "unsettled" in found.result.flags
+    assert found.result.U > 0.25

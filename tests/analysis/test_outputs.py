@@ -147,3 +147,14 @@ def test_bad_usage_is_one_line_and_loses_nothing(cli, file, options, cause):
     run = cli("analyze", file, *(file if option == "FILE" else option for option in options))
     assert (run.status, run.out, run.err.count("\n"), file.read_bytes()) == (2, "", 1, before)
     assert cause in run.err
+
+
+def test_a_report_that_cannot_be_written_leaves_the_old_one_and_the_answer(cli, file, tmp_path, monkeypatch):
+    def full(*args):
+        raise OSError(28, "No space left on device")
+
+    (old := tmp_path / "old.html").write_text("old")
+    monkeypatch.setattr("pathlib.Path.write_bytes", full)
+    run = cli("analyze", file, "--report", old)
+    assert (run.status, old.read_text(), run.out[:4]) == (2, "old", "U = ")
+    assert "No space left" in run.err

@@ -256,3 +256,10 @@ def test_a_long_file_keeps_its_line_numbers_across_chunks(read):
 def test_a_dash_for_no_unit_and_a_first_row_without_its_index(read):
     readings = read("n,U\n,-\n,4.8\n2,4.9\n3,4.7\n4,4.8\n5,4.6\n")
     assert (readings.values.tolist(), readings.rejected) == ([4.8, 4.9, 4.7, 4.8, 4.6], 0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_garbled_time_does_not_spoil_the_rate(read):
+    assert read(
+        "t,U\n0.25,5\n0.5,7\n0.75,6\n1.0,5\n1.259e999,4\n1.5,6\n1.75,5\n2.0,7\n"
+    ).rate == pytest.approx(4)

@@ -14,7 +14,8 @@ from .coverage import coverage_of_range, coverage_of_std
 from .findings import Method
 from .options import Options
 
-FEWEST_TO_SETTLE = 9  # Correlated readings worth fewer than this have not settled, as on the board.
+_FEWEST_TO_SETTLE = 9  # As on the board.
+_FEWEST_DOF_TO_SETTLE = 3
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,12 @@ def _coverage(result: Result) -> float | None:
     return coverage_of_std(
         n, (factors.student if result.method == "student" else factors.cos2_studentised)(p, n - 1)
     )
+
+
+def judged(noise: Noise, *, drifting: bool) -> Noise:
+    """Unsettled if the readings drift, are worth too few, or stay correlated over a third of the run."""
+    too_short = noise.n_eff < _FEWEST_TO_SETTLE or noise.dof < _FEWEST_DOF_TO_SETTLE
+    return replace(noise, unsettled=drifting or (noise.correlated and too_short))
 
 
 def wider(*noises: Noise) -> Noise:

@@ -16,7 +16,7 @@ from .._maths.quantisation import find_step
 from .._maths.statistics import Noise, of_readings
 from .._text import statement
 from . import wording
-from .conclusion import FEWEST_TO_SETTLE, Evidence, wider
+from .conclusion import Evidence, judged, wider
 from .examine import Parts, describe_drift, describe_tone, examine
 from .findings import Analysis, Outliers, Series, Trace
 from .options import Options
@@ -111,8 +111,7 @@ def _weigh(values: Series, rejected: int, options: Options, drifting: bool) -> E
     noise = Noise(values.size, values.size - 1)
     if not options.independent:
         found = effective_readings(averaged)
-        unsettled = drifting or (found.correlated and found.n_eff < FEWEST_TO_SETTLE)
-        noise = Noise(found.n_eff, found.dof, found.correlated, unsettled)
+        noise = judged(Noise(found.n_eff, found.dof, found.correlated), drifting=drifting)
     statistics = of_readings(values)
     return Evidence(statistics, of_readings(averaged) if options.alpha else statistics, noise, rejected)
 

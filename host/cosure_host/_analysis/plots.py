@@ -35,7 +35,7 @@ _STYLE = {
     "lines.linewidth": 1.3,
 }
 _MOST_POINTS = 3000
-_MOST_FITTED = 50_000
+_MOST_FITTED = 20_000
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,9 @@ def _in_time(axes: Axes, analysis: Analysis) -> str:
         f"The band is the result with its {result.p * 100:g} % interval." if result.U else "All the readings."
     )
     if y.size <= _MOST_POINTS:
-        axes.plot(x, y, ".-", color=_BLUE, ms=4 if y.size < 300 else 2, lw=0.4, alpha=0.75, label="readings")
+        axes.plot(
+            x, y, ".-" if y.size < 500 else "-", color=_BLUE, ms=4, lw=0.5, alpha=0.75, label="readings"
+        )
     else:
         starts = np.linspace(0, y.size, 600, endpoint=False).astype(int)
         low, high = np.minimum.reduceat(y, starts), np.maximum.reduceat(y, starts)
@@ -143,7 +145,7 @@ def _histogram(axes: Axes, analysis: Analysis) -> str:
     values, captions = series.evaluated, []
     if analysis.outliers and not analysis.outliers.dropped:
         others = np.delete(values, analysis.outliers.indices)
-        if 0 < 2 * np.ptp(others) < np.ptp(values):
+        if 0 < 1.3 * np.ptp(others) < np.ptp(values):
             values, captions = others, ["The outliers are left out of this figure."]
     origin = _origin(values)
     step = None if series.smoothed else analysis.step
@@ -151,19 +153,20 @@ def _histogram(axes: Axes, analysis: Analysis) -> str:
     counts, _ = np.histogram(values, edges)
     width, mean, std = edges[1] - edges[0], values.mean(), of_readings(values).std
     axes.bar(edges[:-1] - origin, counts, width, align="edge", color=_BLUE, alpha=0.3, ec="white", lw=0.6)
+    std *= np.sqrt(max(1 - ((step or 0) / std) ** 2 / 12, 0.01))  # Sheppard: the bins add the steps again.
     x = np.linspace(edges[0] - width, edges[-1] + width, 400)
     curves = [
         ("COS²", cos2(mean, std / cos2.std()), _ORANGE, "-"),
         ("normal", stats.norm(mean, std), _GREY, "--"),
     ]
-    captions.append("COS² and the normal law have the readings' mean and standard deviation.")
+    captions.append("COS² and the normal law are matched to the readings' mean and spread.")
     try:
         report = fit(values[:: 1 + values.size // _MOST_FITTED], step=step or 0, quick=True)
     except CosureError as error:
         captions.append(f"There is no best fit: {error}.")
     else:
         curves.append((f"best fit: {report.best.family}", report.best.distribution, _GREEN, ":"))
-        captions.append(f"Fit: {report.summary}")
+        captions.append(report.summary)
     for name, law, colour, dashes in curves:
         expected = values.size * (law.cdf(x + width / 2) - law.cdf(x - width / 2))
         axes.plot(x - origin, expected, dashes, color=colour, lw=2 if dashes == ":" else 1.3, label=name)

@@ -10,7 +10,7 @@ from scipy import special
 from .._maths.correlation import effective_readings
 from .._maths.statistics import Noise, Statistics, board_noise
 from .._maths.trends import Drift, find_drift
-from .conclusion import FEWEST_TO_SETTLE, wider
+from .conclusion import judged, wider
 from .findings import Series, Windows
 from .options import Options
 
@@ -68,9 +68,7 @@ def compare(parts: list[Statistics], runs: list[int], options: Options) -> Compa
         of_means = effective_readings(means)
         if correlated or of_means.correlated or (p_value is not None and p_value < _WIDEN_BELOW):
             views.append(_worth(whole.n, between * len(parts) / of_means.n_eff, of_means.dof))
-        noise = wider(*views)
-        unsettled = drift is not None or (noise.correlated and noise.n_eff < FEWEST_TO_SETTLE)
-        noise = Noise(noise.n_eff, noise.dof, noise.correlated, unsettled)
+        noise = judged(wider(*views), drifting=drift is not None)
     values, gain = _in_value_units(float(whole.mean) + means * unit, options)
     restarts = tuple((np.flatnonzero(np.diff(runs)) + 1).tolist())
     consistent = None if p_value is None else p_value >= _WARN_BELOW

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from .._files.readings import plural
+from .._maths.result import INFINITE_DOF
 from .findings import Analysis
 from .wording import size
 
@@ -42,21 +43,26 @@ def basis(analysis: Analysis) -> str:
 
 
 def figures(analysis: Analysis) -> Rows:
-    """The result's fields, and the few numbers found besides."""
+    """The result's fields, and the few numbers found besides. There is no heading."""
     result = analysis.result
-    rows = [["field", "value"], ["n", str(result.n)], ["rejected", str(result.rejected)]]
+    rows = [["n", str(result.n)], ["rejected", str(result.rejected)]]
     unit = f" {result.unit}" if 0 < len(result.unit) <= 12 else ""
     sizes = {name: _beside(getattr(result, name), result.std) for name in ("mean", "min", "max")}
     sizes |= {name: _short(getattr(result, name), 8 if name == "std" else 6) for name in ("range", "std")}
     sizes |= {name: _short(getattr(result, name)) for name in ("u", "U", "half_width", "U_single")}
     sizes["step"] = _short(analysis.step, 5)
     rows += [[name, text if text == _UNKNOWN else text + unit] for name, text in sizes.items()]
-    rows += [[name, _short(getattr(result, name), 4)] for name in ("k", "dof", "n_eff")]
+    dof = "∞" if (result.dof or 0) >= INFINITE_DOF else _short(result.dof, 4)
+    rows += [["k", _short(result.k, 4)], ["dof", dof], ["n_eff", _short(result.n_eff, 4)]]
     rows.append(["r1", _UNKNOWN if analysis.r1 is None else f"{analysis.r1:.4f}"])
     if result.linear is not None:
         rows += [[name, _short(getattr(result, name), 6)] for name in ("linear", "linear_low", "linear_high")]
     if analysis.rate:
         rows.append(["rate", size(analysis.rate, "Hz")])
+    if (allan := analysis.allan) and allan.deviations.max() > 0:
+        best = allan.best_size
+        span = size(best / analysis.rate, "s") if best and analysis.rate else plural(best or 0, "reading")
+        rows.append(["Allan floor", span if best else "not reached"])
     return rows
 
 
@@ -89,7 +95,11 @@ def coverage_note(analysis: Analysis) -> str:
     here = (
         "; here: with the correlation found" if any(m.coverage_correlated for m in analysis.methods) else ""
     )
-    return f"covers: how often it holds the mean of {analysis.result.n} independent COS² readings{here}."
+    flags = " and ".join(flag for flag in analysis.result.flags if flag in ("unsettled", "quantised"))
+    doubt = f" These are {flags}, so the two published formulas cover far less." if flags else ""
+    return (
+        f"covers: how often U holds the mean of {analysis.result.n} independent COS² readings{here}.{doubt}"
+    )
 
 
 def outliers(analysis: Analysis) -> Rows:

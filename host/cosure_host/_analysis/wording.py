@@ -15,9 +15,9 @@ _LEADS = {
 }
 
 
-def size(value: float, unit: str = "") -> str:
-    """A magnitude to three digits, with its unit."""
-    return f"{float(f'{value:.3g}'):g} {unit}".strip()
+def size(value: float, unit: str = "", digits: int = 3) -> str:
+    """A magnitude to a few digits, with its unit."""
+    return f"{float(f'{value:.{digits}g}'):g} {unit}".strip()
 
 
 def _count(value: float) -> str:
@@ -53,10 +53,12 @@ def warnings(analysis: Analysis) -> tuple[str, ...]:
     if "quantised" in flags and analysis.step:
         found.append(f"There is too little noise to average away the step of {size(analysis.step, unit)}.")
     if (outliers := analysis.outliers) and not outliers.dropped:
+        shift = size((outliers.excluded.mean or 0) - (result.mean or 0), unit, 2)
         them = "it" if outliers.lines.size == 1 else "them"
         found.append(
             f"{plural(outliers.lines.size, 'outlier')}, on {where(outliers.lines)}. "
-            f"Without {them} the result is {statement(outliers.excluded.mean, outliers.excluded.U, unit)}."
+            f"Without {them} the mean moves by {shift}, "
+            f"to {statement(outliers.excluded.mean, outliers.excluded.U, unit)}."
         )
     if (windows := analysis.windows) and windows.consistent is False:
         scatter = f"{size(windows.ratio)} times as much as" if windows.ratio else "more than"
@@ -75,8 +77,8 @@ def _periodic(tone: Periodic, unit: str) -> str:
     frequency = f" ({tone.frequency:.4g} Hz)" if tone.frequency else ""
     mains = f" {tone.mains} Hz mains hum would show at this frequency." if tone.mains else ""
     return (
-        f"A periodic component: an oscillation of amplitude {size(tone.amplitude, unit)} every {tone.period:.4g} "
-        f"readings{frequency}, with {float(f'{tone.share * 100:.2g}'):g} % of the variance.{mains}"
+        f"A periodic oscillation of amplitude {size(tone.amplitude, unit)} every {tone.period:.4g} "
+        f"readings{frequency} makes {size(100 * tone.share, '%', 2)} of the variance.{mains}"
     )
 
 
@@ -132,7 +134,10 @@ def _main_advice(analysis: Analysis) -> str:
         )
     term = max(budget, key=budget.__getitem__)
     share = (budget[term] / result.u) ** 2
-    lead = f"{_LEADS[term]} ({share * 100:.0f} % of u²)."
+    drifts = (
+        term == "noise" and analysis.drift and not analysis.drift.removed and "correlated" in result.flags
+    )
+    lead = f"{'Noise and drift dominate' if drifts else _LEADS[term]} ({share * 100:.0f} % of u²)."
     if term != "noise":
         rest = math.sqrt(max(0.0, 1 - (budget["noise"] / result.u) ** 2))
         gain = f"can cut u by {(1 - rest) * 100:.0f} % at most" if rest < 0.95 else "will not help"

@@ -75,6 +75,7 @@ def number_seconds(cells: list[str], name: str, unit: str) -> NDArray[np.float64
     """A column of numbers as seconds, if its unit, its name or its size says what it counts."""
     numbers = [parse_number(cell) for cell in cells]
     values = np.array([n.value("," if "," in n.digits else ".") if n else np.nan for n in numbers])
+    values[np.abs(values) > 1e30] = np.nan
     if not np.isfinite(values).any():
         return None
     middle = np.median(values[np.isfinite(values)])

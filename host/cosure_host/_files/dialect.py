@@ -9,6 +9,7 @@ from itertools import pairwise
 from .._errors import CosureError
 from .cells import is_missing, is_number, parse_number
 from .clock import is_stamp
+from .columns import shorten
 from .lines import Line, Sample, is_comment, unwrap
 from .units import is_unit
 
@@ -19,7 +20,7 @@ _TRIED = ("\t", ";", "|", ",", ", ", NONE, SPACE)  # In order of preference.
 _WORD = re.compile(r'"[^"]*"|[^ \t]+')
 _RUN_TOGETHER = re.compile(
     r"[-+0-9.eE:/]*[0-9][,; \t|]+[-+0-9.eE:/,; \t|]*|[(\[]+[-+0-9.]+|[-+0-9.]+[)\]]+"
-    r"|[^\"]*[;|\t]-?[0-9]+"
+    r"|[^\"]*[;|\t]-?[0-9][0-9.]*"
 )
 _PAIR = {
     SPACE: re.compile(r"([-+]?[0-9]{1,3}) ([0-9]{3})([.,][0-9]+)?( ?[^\s0-9,.]{1,6})?"),
@@ -172,9 +173,8 @@ def _is_one_number(
         return False
     if rising and not unpaired and (len(left) > 5 or len(names) != 1):
         return False
-    if len(names) != 2 and (
-        zero_led or signed_zero or unpaired or (joint == "," and any(m[4] for _, m in pairs))
-    ):
+    suffixed = joint == "," and any(match[4] for _, match in pairs)
+    if len(names) != 2 and (zero_led or signed_zero or unpaired or suffixed):
         return True
     if len(names) == 1 and len(above[-1].split()) <= 3 and not is_greeting(above[-1]):
         return True
@@ -182,6 +182,6 @@ def _is_one_number(
         return False
     number, match = pairs[0]
     raise CosureError(
-        f"{match[0]!r} on line {number} may be one number with a decimal comma, or two columns: "
+        f"{shorten(match[0])!r} on line {number} may be one number with a decimal comma, or two columns: "
         "give --decimal comma, or --delimiter comma"
     )

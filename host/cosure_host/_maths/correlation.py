@@ -1,7 +1,7 @@
 """How many independent readings a series is worth, from its whole autocorrelation function.
 
 The variance of a mean is σ²·τ/n, where τ = 1 + 2·Σρ(k), so n_eff = n/τ. The sum stops where Geyer's
-initial monotone sequence does (Statistical Science 7, 1992), and is corrected for the estimated mean.
+initial monotone sequence does (1992), and is corrected for the estimated mean.
 Two other estimates guard its weak sides, and the widest interval stands: the lag-1 estimate, for a
 run only a few τ long, and the power in the slowest cosines, for a faint but long tail.
 """

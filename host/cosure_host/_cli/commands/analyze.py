@@ -34,15 +34,27 @@ def _show(analysis: "Analysis") -> None:
         for sentence in sentences:
             say(f"- {sentence}")
     say()
-    figures = tables.figures(analysis)[1:]
+    figures = tables.figures(analysis)
     half = (len(figures) + 1) // 2
     width = max(len(value) for _, value in figures[:half])
     for (name, value), right in zip(figures[:half], [*figures[half:], ["", ""]], strict=False):
-        say(f"{name:<10} {value:<{width}}    {right[0]:<12} {right[1]}".rstrip())
+        say(f"{name:<11} {value:<{width}}    {right[0]:<12} {right[1]}".rstrip())
     _table(tables.budget(analysis))
     _table(tables.methods(analysis))
     say(tables.coverage_note(analysis))
     _table(tables.outliers(analysis))
+
+
+def _print(analyses: list["Analysis"], as_json: bool) -> None:
+    for at, analysis in enumerate(analyses):
+        if at and not as_json:
+            say()
+        for line in analysis.notes:
+            note(line)
+        if as_json:
+            say_json(analysis.as_dict())
+        else:
+            _show(analysis)
 
 
 def _check_outputs(file: str, outputs: list[str]) -> None:
@@ -98,16 +110,10 @@ def command(
     from ..._analysis import analyze_file, write_csv, write_report
 
     analyses = analyze_file(file, **reading, **options)
-    for at, analysis in enumerate(analyses):
-        if at and not as_json:
-            say()
-        for line in analysis.notes:
-            note(line)
-        if as_json:
-            say_json(analysis.as_dict())
-        else:
-            _show(analysis)
-    for path, write in ((report, write_report), (csv, write_csv)):
-        if path is not None:
-            write(analyses, path)
-            note(f"Wrote {path}.")
+    try:  # The files first: a closed pipe must not cost them, nor a full disk the answer.
+        for path, write in ((report, write_report), (csv, write_csv)):
+            if path is not None:
+                write(analyses, path)
+                note(f"Wrote {path}.")
+    finally:
+        _print(analyses, as_json)
