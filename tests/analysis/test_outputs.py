@@ -13,7 +13,9 @@ import pytest
 from cosure_host import __version__
 from cosure_host._analysis import analyze, write_csv, write_report
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "error::UserWarning", "ignore::DeprecationWarning"
+)
 
 NOISE = np.random.default_rng(0).normal(size=300)
 

@@ -199,7 +199,7 @@ def _allan(axes: Axes, analysis: Analysis) -> str:
     shown = allan.deviations > 0
     x, y = (allan.sizes / (analysis.rate or 1))[shown], allan.deviations[shown]
     low, high = (bound[shown] for bound in allan.bounds(0.68))
-    axes.errorbar(x, y, [y - low, high - y], fmt="o-", color=_BLUE, ms=3.5, elinewidth=0.8)
+    axes.errorbar(x, y, np.array([y - low, high - y]), fmt="o-", color=_BLUE, ms=3.5, elinewidth=0.8)
     axes.loglog(x, y[0] * np.sqrt(x[0] / x), "--", color=_GREY, lw=1)
     if allan.best_size:
         axes.axvline(allan.best_size / (analysis.rate or 1), color=_ORANGE, lw=1)
