@@ -11,11 +11,12 @@ underscore is private to the package. Parts load on first use, so some imports s
 
 from sys import implementation
 
-from cosure_check import _check_limits, _check_options, _check_settings
+from cosure_check import _check_limits, _check_options, _check_settings, _refuse
 from cosure_correlation import _batch_view, _correlation
-from cosure_factor import _expand, _has_other_terms, _single_reading
+from cosure_factor import _expand, _single_reading
 from cosure_result import Result, _blank, _describe, _totals
 from cosure_sums import _add_singly, _close_run, _make_room, _snapshot, _start_exact
+from cosure_type_b import _calm_std, _find_type_b
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +29,7 @@ if _CPYTHON:
 try:
     _native = implementation._mpy >> 10  # The processor that this firmware has machine code for.
     from cosure_native import _adder
-except (AttributeError, ImportError, SyntaxError):
+except (AttributeError, ImportError, SyntaxError, MemoryError):  # The last: no room for machine code.
     _native = 0
     from cosure_plain import _adder
 
@@ -82,6 +83,10 @@ class Meter:
             from cosure_viper import _take
 
             readings = _take(self, readings)
+        try:
+            readings = iter(readings)
+        except TypeError:
+            _refuse("readings", readings, "a list, an array or another iterable")
         add = self.add
         for x in readings:
             add(x)
@@ -107,11 +112,17 @@ class Meter:
         view = _batch_view(result, spread)
         _correlation(result, spread, view)
         _single_reading(result)
-        _expand(result)
-        if _has_other_terms(result):
-            from cosure_budget import _combine
+        if "-" in method:
+            from cosure_published import _publish
 
-            _combine(result)
+            _publish(result)
+        elif result.n > 1:
+            _expand(result)
+            calm = _calm_std(result)
+            if _find_type_b(result, calm):
+                from cosure_budget import _combine
+
+                _combine(result)
         return result
 
 

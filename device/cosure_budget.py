@@ -1,30 +1,14 @@
-"""Resolution and the type B terms, combined with the noise of the mean."""
-
-from math import exp
+"""The type B terms, combined with the noise of the mean."""
 
 from cosure_factor import _student
 from cosure_result import Result
 from cosure_tails import _half_width, _tail
 
 
-def _type_b(result: Result) -> tuple:
-    """The standard uncertainties from resolution, tolerance and calibration."""
-    _, _, scale, _, _, _, tolerance, rel_tolerance, u_cal = result._settings
-    step = result._sums[8] * abs(scale)
-    resolution = 0.0
-    if result.std < step:
-        # Two neighbouring codes can show a variance of step**2 / 4 with no noise to speak of. Only
-        # what exceeds that is surely noise, and it shrinks the bias as exp(-2 pi**2 variance).
-        resolution = step / 12**0.5 * exp(-19.739209 * max((result.std / step) ** 2 - 0.25, 0))
-        if 3 * resolution > result._type_a[0]:
-            result.flags.append("quantised")
-    return resolution, (tolerance + rel_tolerance * abs(result.mean)) / 3**0.5, u_cal
-
-
 def _combine(result: Result) -> None:
     """Set u, k, U and dof from all the terms. The larger uniform term is the law's uniform part."""
     noise, k, dof = result._type_a
-    result._type_b = resolution, tolerance, u_cal = _type_b(result)
+    resolution, tolerance, u_cal = result._type_b
     unit = max(noise, resolution, tolerance, u_cal)  # Squares in this unit cannot underflow.
     if not unit:
         result.u = result.k = result.U = result.dof = None

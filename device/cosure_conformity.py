@@ -1,6 +1,6 @@
 """The probability that the true value lies within limits (JCGM 106)."""
 
-from math import exp
+from math import exp, isfinite
 
 from cosure_check import _check_number, _refuse
 from cosure_exact import _exact_mean, _fraction
@@ -9,13 +9,11 @@ from cosure_result import Result, _quotient
 from cosure_tails import _beyond
 
 
-def _distance(result: Result, name: str, limit: "float | None", side: int) -> float:
+def _distance(result: Result, limit: float) -> float:
     """From the exact mean to `limit`, in units of u."""
-    if limit is None or limit == side * float("inf"):
-        return side * float("inf")
-    top, bottom = _fraction(_check_number(name, limit))
-    if result.u is None:
-        return 0
+    if not isfinite(limit):
+        return limit
+    top, bottom = _fraction(limit)
     mean, per = _exact_mean(result)
     return _quotient(top * per - mean * bottom, bottom * per) / result.u
 
@@ -35,13 +33,16 @@ def _within(low: float, high: float, noise: float, dof: float, rest: float, widt
 
 
 def _conformity(result: Result, low: "float | None", high: "float | None") -> "float | None":
-    below = _distance(result, "low", low, -1)
-    above = _distance(result, "high", high, 1)
-    if low is not None and high is not None and low > high:
+    infinity = float("inf")
+    low = -infinity if low in (None, -infinity) else _check_number("low", low)
+    high = infinity if high in (None, infinity) else _check_number("high", high)
+    if low > high:
         _refuse("high", high, "at least low")
     u = result.u
     if u is None:
         return None
+    below = _distance(result, low)
+    above = _distance(result, high)
     noise, k, dof = result._type_a
     resolution, tolerance, u_cal = result._type_b
     noise *= k / _student(result.p, dof) / u  # The t law that has this method's interval.

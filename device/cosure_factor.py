@@ -32,26 +32,13 @@ def _single_reading(result: Result) -> None:
 
 def _expand(result: Result) -> None:
     """Set u, k and U from the noise alone."""
-    std = result.std
-    if "-" in result.method:
-        from cosure_published import _publish
-
-        _publish(result)
-    elif std is not None:
-        dof = result.dof
-        k = _student(result.p, dof)
-        if result.method == "cos2":
-            # From normal to COS² readings: a fit to simulated quantiles, good to 0.3 %.
-            share = k * k / (dof + k * k)
-            k *= 1 + share * (0.0457 + 0.0379 * share) - 0.1405 * (1 - share) / (dof + 1)
-        result.u = u = std / result.n_eff**0.5
-        result.k = k
-        result.U = k * u
-        result._type_a = (u, k, dof)
-
-
-def _has_other_terms(result: Result) -> bool:
-    """Does resolution or a type B term count? Or is there no noise, so that one of them has to?"""
-    if result.std is None or "-" in result.method:
-        return False
-    return result.std <= result._sums[8] * abs(result._settings[2]) or any(result._settings[6:])
+    dof = result.dof
+    k = _student(result.p, dof)
+    if result.method == "cos2":
+        # From normal to COS² readings: a fit to simulated quantiles, good to 0.3 %.
+        share = k * k / (dof + k * k)
+        k *= 1 + share * (0.0457 + 0.0379 * share) - 0.1405 * (1 - share) / (dof + 1)
+    result.u = u = result.std / result.n_eff**0.5
+    result.k = k
+    result.U = k * u
+    result._type_a = (u, k, dof)

@@ -6,8 +6,8 @@ from sys import implementation
 from cosure import Meter
 from cosure_budget import _combine
 from cosure_check import _check_alpha
-from cosure_factor import _has_other_terms
 from cosure_result import Result
+from cosure_type_b import _calm_std, _find_type_b
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -60,8 +60,10 @@ class LevelMeter:
         result.method = method
         result._independent = independent
         _to_decibels(result, linear, self._alpha)
-        if _has_other_terms(result):
-            _combine(result)
+        if result.n > 1 and "-" not in method:
+            calm = _calm_std(result)
+            if _find_type_b(result, calm):
+                _combine(result)
         _bounds(result, self._alpha)
         return result
 

@@ -9,7 +9,7 @@ from cosure_result import Result
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    pass
 
 _header = []  # type: list  # boot, seq, bits
 
@@ -22,7 +22,7 @@ def _start() -> list:
         from random import getrandbits
         from time import ticks_us
 
-        boot = (getrandbits(24) ^ ticks_us()) & 0xFFFFFF
+        boot = (getrandbits(24) ^ ticks_us()) & 0xFFFFFF  # type: ignore[operator]
     bits = 1
     while 1 + 0.5**bits > 1:
         bits += 1

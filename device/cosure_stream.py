@@ -14,7 +14,7 @@ if _CPYTHON:
     from cosure_check import _builtin
     from cosure_ticks import sleep_ms, ticks_add, ticks_diff, ticks_ms
 else:
-    from time import sleep_ms, ticks_add, ticks_diff, ticks_ms
+    from time import sleep_ms, ticks_add, ticks_diff, ticks_ms  # type: ignore[assignment]
 
 
 def _check_sources(sources: "Any") -> "Any":

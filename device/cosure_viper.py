@@ -19,9 +19,12 @@ if TYPE_CHECKING:
 
 
 @micropython.viper
-def _scan(readings: object, work: object):  # noqa: ANN202  Viper knows no None.
+def _scan(readings: object, work: object):  # type: ignore[no-untyped-def]  # noqa: ANN202
     """work comes as (start, stop, flip, end of the first batch, size) and leaves as
-    (min, max, squares low, squares high, lagged low, lagged high, one total for each batch)."""
+    (min, max, squares low, squares high, lagged low, lagged high, one total for each batch).
+
+    It has no return annotation because viper does not know None as a type.
+    """
     x = last = at = 0  # The first three locals live in registers.
     codes = ptr16(readings)
     out = ptr32(work)

@@ -62,15 +62,14 @@ def _slacks(record: Record, result: Result) -> dict[str, float]:
     slack["mean"] = 1e-15 * size["mean"]
     slack["U_single"] += 100 * eps * size["U_single"]
     slack["u_tolerance"] += record["rel_tolerance"] * scaling
-    # The resolution term is an exponential of the variance, and is cut off where it is 1e-7 of a step.
-    slack["u_resolution"] = (500 * eps + 1e-6) * size["u_resolution"] + 1.2e-7 * abs(
-        record["step"] * record["scale"]
-    )
+    # The resolution term is an exponential of a variance, and is cut off where it is 1e-7 of a step.
+    # Taking a huge spike out of that variance costs the PC digits.
+    step = abs(record["step"] * record["scale"])
+    spike = min(1e-6 * size["std"] / step, 1) ** 2 if step else 0
+    slack["u_resolution"] = (500 * eps + 1e-6) * size["u_resolution"] + (1.2e-7 + spike) * step
     if result.u:
-        shares = sum(
-            slack[key] * (size[key] + slack[key]) for key in ("u_resolution", "u_tolerance") if size[key]
-        )
-        slack["u"] += shares / result.u
+        for key in "u_resolution", "u_tolerance":
+            slack["u"] += slack[key] / result.u * (size[key] + slack[key])
         slack["dof"] += 8 * slack["u"] / result.u * size["dof"]
         factor = 200 * eps + slack["u"] / result.u + (0 if "-" in result.method else _FACTOR_ERROR)
         slack |= {"k": factor * size["k"], "U": factor * size["U"]}

@@ -79,12 +79,22 @@ def _type_a(result: Result, statistics: Statistics, gain: float, noise: Noise) -
     result.U = result.k * result.u
 
 
-def _type_b(result: Result, settings: Settings, lean: float) -> None:
+def _calm_std(statistics: Statistics) -> float:
+    """From 17 readings up, the std without the reading farthest from the mean: a spike dithers nothing."""
+    n, std = statistics.n, statistics.std
+    if n <= 16 or not std:
+        return std
+    farthest = float(max(statistics.highest - statistics.mean, statistics.mean - statistics.lowest)) / std
+    return std * math.sqrt(max(n - 1 - farthest**2 * n / (n - 1), 0) / (n - 2))
+
+
+def _type_b(result: Result, statistics: Statistics, settings: Settings, lean: float) -> None:
     """Combine resolution, tolerance and calibration with the noise."""
-    noise, k, dof, std, mean = result.u, result.k, result.dof, result.std, result.mean
-    if "-" in result.method or noise is None or k is None or dof is None or std is None or mean is None:
+    noise, k, dof, mean = result.u, result.k, result.dof, result.mean
+    if "-" in result.method or noise is None or k is None or dof is None or mean is None:
         return
     step = (settings.step or 0) * abs(settings.scale)
+    std = _calm_std(statistics) * abs(settings.scale)
     resolution = 0.0
     if std < step:
         resolution = step / math.sqrt(12) * math.exp(-2 * math.pi**2 * max((std / step) ** 2 - 0.25, 0))
@@ -118,7 +128,7 @@ def conclude(
     """The result for `statistics`, given what they are worth. A `step` of None is no step here."""
     result = _describe(statistics, settings, rejected, p, method)
     _type_a(result, statistics, abs(settings.scale), noise)
-    _type_b(result, settings, lean)
+    _type_b(result, statistics, settings, lean)
     return result
 
 
@@ -142,7 +152,7 @@ def conclude_levels(
         result.mean = alpha * math.log10(result.linear)
         gain = alpha / math.log(10) / result.linear
     _type_a(result, linear, gain, noise)
-    _type_b(result, settings, lean)
+    _type_b(result, levels, settings, lean)
     if result.mean is not None and result.U is not None:
         result.low, result.high = result.mean - result.U, result.mean + result.U
         if max(result.high, -result.low) < 37 * alpha:
