@@ -53,3 +53,10 @@ def test_a_flicker_is_a_step_and_a_spike_is_not():
 @pytest.mark.parametrize("readings", [[], [3], [3, 3, 3], [np.nan, 1], [-1.7e308, 1.7e308]])
 def test_no_step_without_two_levels(readings):
     assert find_step(readings) is None
+
+
+@pytest.mark.parametrize("spike", [1e15, 1e37, -1e37])
+def test_a_huge_spike_is_not_the_step(spike):
+    rng = np.random.default_rng(1)
+    assert find_step([*rng.normal(size=500), spike]) is None
+    assert find_step([*rng.integers(0, 9, 500) / 4, spike]) == 0.25

@@ -67,7 +67,9 @@ def _are_whole(values: NDArray[np.float64], ulps: int) -> bool:
 def _lattice(levels: NDArray[np.float64], place: float | None, trials: int) -> float | None:
     """The coarsest step that the levels keep to more closely than chance explains."""
     gaps = np.diff(levels) if place is None else np.diff(np.rint(levels / place)) * place
-    gaps = gaps[gaps > 8 * _EPSILON * np.abs(levels).max()]  # 0.1 + 0.2 and 0.3 are one level.
+    # 0.1 + 0.2 and 0.3 are one level, and so are 0.1 + 0.2 - 0.3 and 0. A spike must not set that scale.
+    sizes = np.abs(levels)
+    gaps = gaps[gaps > 8 * _EPSILON * np.maximum(sizes[1:], np.median(sizes))]
     if gaps.size == 0:
         return None
     if place is not None:
