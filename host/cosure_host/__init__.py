@@ -23,6 +23,12 @@ _HOMES = {
     "demo": "._link.demo",
     # Files of readings.
     "read_readings": "._files",
+    "Readings": "._files",
+    "analyze": "._analysis",
+    "analyze_file": "._analysis",
+    "Analysis": "._analysis",
+    "write_report": "._analysis",
+    "write_csv": "._analysis",
     # Mathematics.
     "fit": "._maths.fitting",
     "approximate": "._maths.approximation",

@@ -1,6 +1,7 @@
 """Numbers and untrusted labels as text."""
 
 from decimal import Decimal
+from fractions import Fraction
 
 
 def printable(text: str) -> str:
@@ -21,9 +22,9 @@ def statement(value: float | None, expanded: float | None, unit: str = "") -> st
         return f"({value:.12g} ± {'?' if expanded is None else 0}){suffix}"
     rounded = Decimal(f"{expanded:.1e}")
     place = rounded.adjusted() - 1
-    leading = max(Decimal(value).adjusted() if value else place, place + 1)
+    units = round(Fraction(value) / Fraction(10) ** place)
+    leading = place + max(len(str(abs(units))) - 1, 1)
     power = leading if place > 3 or leading < -5 else 0
     digits = max(power - place, 0)
-    units = round(Decimal(value).scaleb(-place))
     shown = (f"{Decimal(f'{n}e{place - power}'):.{digits}f}" for n in (units, int(rounded.scaleb(-place))))
     return f"({' ± '.join(shown)}){f'e{power}' if power else ''}{suffix}"

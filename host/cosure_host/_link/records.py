@@ -31,7 +31,7 @@ _KINDS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("name", "unit", "method"), (str,)),
     **dict.fromkeys([*_STATED.split(), *(f"u_{term}" for term in TERMS)], _MAYBE),
     **dict.fromkeys(("p", "scale", "offset", "step", "tolerance", "rel_tolerance", "u_cal"), _NUMBER),
-    **dict.fromkeys(("lowest", "highest"), _NUMBER),
+    **dict.fromkeys(("lowest", "highest"), (*_NUMBER, bool)),
     **_SUMS,
     "flags": (list,),
     "independent": (bool,),
@@ -42,7 +42,7 @@ _LEVEL_KINDS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(("low", "high", "linear", "linear_low", "linear_high"), _MAYBE),
     **{f"linear_{key}": kinds for key, kinds in _SUMS.items()},
 }
-_ITEM_KINDS = {
+_ITEM_KINDS: dict[str, set[type]] = {
     "flags": {str},
     "batches": {int},
     "linear_batches": {int},
@@ -112,12 +112,10 @@ def _finite(text: str) -> float:
 
 def _check_fields(record: dict[str, Any]) -> None:
     for key, kinds in (_KINDS | _LEVEL_KINDS if "alpha" in record else _KINDS).items():
-        if type(record.get(key, ...)) not in kinds and not (
-            key in ("lowest", "highest") and record.get(key) in (0, 1)
-        ):
+        if type(record.get(key, ...)) not in kinds:
             raise DamagedRecord(f"its field {key} is missing or of the wrong type")
     for key, item_kinds in _ITEM_KINDS.items():
-        items = record.get(key) or []
+        items = [] if record.get(key) is None else record[key]
         if type(items) is not list or not set(map(type, items)) <= item_kinds:
             raise DamagedRecord(f"its field {key} holds an item of the wrong type")
     in_range = {

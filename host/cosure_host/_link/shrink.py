@@ -20,7 +20,8 @@ from .packing import UNPACKER, pack
 _SWITCHES = {"TYPE_CHECKING": False, "_CPYTHON": False, "_native": False, "_SMALL_HEAP": True}
 # The micro:bit firmware knows these words already, so they cost nothing.
 _LOCAL_NAMES = "a b c d e f g n r a2 a4 b3 b4 b5 c3 c4 c5 d3 d4 d5 e4 e5 f2 g4 g5"
-_SPARE_NAMES = "bl bx tx rx to NO on up mov nop ldr lsl lsr asr clz cmp mrs sub wfi bpm bpp sda scl spi pin buf mem say off i2c ODD MEH SAD COW YES"
+_SPARE_NAMES = """bl bx tx rx to NO on up mov nop ldr lsl lsr asr clz cmp mrs sub wfi bpm bpp sda scl spi
+pin buf mem say off i2c ODD MEH SAD COW YES"""
 _LEFT_OUT = {"cosure_native.py", "cosure_viper.py", "cosure_ticks.py"}
 
 

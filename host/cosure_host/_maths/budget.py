@@ -65,9 +65,7 @@ def _shares(result: Any, u: float) -> dict[str, float]:
         raise CosureError(f"the result needs a budget whose terms are among {', '.join(TERMS)}")
     if u == 0:
         raise CosureError("the result's u is 0, so there is nothing to check; give the Meter its step")
-    shares = {
-        name: arguments.not_negative(f"the budget's {name}", budget.get(name, 0)) / u for name in TERMS
-    }
+    shares = {name: arguments.not_negative(f"the budget's {name}", budget.get(name, 0)) / u for name in TERMS}
     if abs(math.hypot(*shares.values()) - 1) > 1e-3:
         raise CosureError("the budget's terms do not add up to u in quadrature; the record is damaged")
     return shares

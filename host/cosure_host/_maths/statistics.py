@@ -39,7 +39,8 @@ def of_readings(readings: NDArray) -> Statistics:
         return Statistics(0)
     lowest, highest = (np.asarray(extreme).item() for extreme in (readings.min(), readings.max()))
     if lowest == highest:
-        return Statistics(n, *[Fraction(lowest)] * 3, batch_means=(0.0,) * (n // batch_size(n)))
+        value = Fraction(lowest)
+        return Statistics(n, value, value, value, batch_means=(0.0,) * (n // batch_size(n)))
     if readings.dtype.kind in "iu" and highest - lowest >= np.iinfo(readings.dtype).max // 2:
         readings = readings.astype(object)
     # Measure from a reading, in a power of two near the range: then nothing cancels or overflows.
@@ -78,7 +79,8 @@ def of_sums(
     means = tuple(float((Fraction(batch, size) - centre) * unit) for batch in batches[: n // size])
     std = float(Fraction(math.isqrt(int(spread * 4**80 / max(n - 1, 1))), 2**80) * unit)
     ratio = float(steps / (2 * spread)) if spread else 1.0
-    return Statistics(n, (origin + centre) * unit, *map(Fraction, extremes), std, ratio, means)  # type: ignore[call-arg]
+    lowest, highest = map(Fraction, extremes)
+    return Statistics(n, (origin + centre) * unit, lowest, highest, std, ratio, means)
 
 
 @dataclass(frozen=True)
