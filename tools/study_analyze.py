@@ -7,52 +7,23 @@ Prints a Markdown table, and exits with 1 if a row misses what the board is held
 
 import argparse
 import sys
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal, stats
+from scipy import stats
 
 from cosure_host._analysis import analyze
-
-Noise = Callable[[np.random.Generator, int], np.ndarray]
-
-
-def normal(rng: np.random.Generator, n: int) -> np.ndarray:
-    return rng.normal(size=n)
-
-
-def cos2(rng: np.random.Generator, n: int) -> np.ndarray:
-    return np.arcsin(np.sqrt(rng.random(n)) * np.cos(np.pi * rng.random(n)))
-
-
-def first_order(rho: float) -> Noise:
-    def draw(rng: np.random.Generator, n: int) -> np.ndarray:
-        shocks = rng.normal(size=n)
-        shocks[1:] *= np.sqrt(1 - rho**2)  # Stationary from the first reading on.
-        return np.asarray(signal.lfilter([1], [1, -rho], shocks))
-
-    return draw
-
-
-def moving_average(rng: np.random.Generator, n: int) -> np.ndarray:
-    return np.convolve(rng.normal(size=n + 7), np.ones(8) / 8, "valid")
-
-
-def held(rng: np.random.Generator, n: int) -> np.ndarray:
-    return np.repeat(rng.normal(size=n // 4 + 2), 4)[rng.integers(4) :][:n]
-
-
-def white_and_slow(rng: np.random.Generator, n: int) -> np.ndarray:
-    return rng.normal(size=n) + 0.5 * first_order(0.95)(rng, n)
-
-
-def random_walk(rng: np.random.Generator, n: int) -> np.ndarray:
-    return rng.normal(size=n).cumsum()
-
-
-def ramp(rng: np.random.Generator, n: int) -> np.ndarray:
-    return rng.normal(size=n) + np.linspace(-1.5, 1.5, n)
+from simulated_noise import (
+    Noise,
+    cos2,
+    first_order,
+    held,
+    moving_average,
+    normal,
+    ramp,
+    random_walk,
+    white_and_slow,
+)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,69 @@
+"""How fast `cosure read --out LOG` drains a pseudo-terminal, and in how much memory. Linux only.
+
+The baseline is a pyserial loop that only writes the bytes to a file.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+import tty
+import zlib
+from pathlib import Path
+
+SAMPLE = Path(__file__).resolve().parents[1] / "tests" / "fixtures" / "format-1.jsonl"
+BASELINE = """
+import serial, sys
+port, log = serial.Serial(sys.argv[1]), open(sys.argv[2], "wb", buffering=0)
+while True:
+    log.write(port.read(port.in_waiting or 1))
+"""
+
+
+def records(count: int) -> bytes:
+    """Records without raw readings: the most records to the megabyte."""
+    fields = next(each for each in map(json.loads, SAMPLE.read_text().splitlines()) if "raw" not in each)
+    del fields["crc"], fields["time"]
+    bodies = (json.dumps({**fields, "seq": seq}, separators=(",", ":"))[:-1].encode() for seq in range(count))
+    return b"".join(b'%s,"crc":"%08x"}\r\n' % (body, zlib.crc32(body)) for body in bodies)
+
+
+def drain(command: list[str], stream: bytes) -> tuple[float, float, int]:
+    """Megabytes a second, the peak of memory in megabytes, and the lines logged."""
+    near, far = os.openpty()
+    tty.setraw(far)
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log")
+        arguments = [word.format(port=os.ttyname(far), log=log) for word in command]
+        with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
+            time.sleep(2)
+            start = time.perf_counter()
+            rest = memoryview(stream)
+            while rest:
+                rest = rest[os.write(near, rest[:65536]) :]
+            seconds = time.perf_counter() - start
+            time.sleep(1)
+            peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[0]
+            process.kill()
+        lines = log.read_bytes().count(b"\n")
+    os.close(near)
+    os.close(far)
+    return len(stream) / 1e6 / seconds, int(peak) / 1e3, lines
+
+
+def main() -> None:
+    for count in 5_000, 100_000:
+        stream = records(count)
+        baseline = drain(["-c", BASELINE, "{port}", "{log}"], stream)[0]
+        rate, peak, lines = drain(["-m", "cosure_host", "read", "--port", "{port}", "--out", "{log}"], stream)
+        print(
+            f"{len(stream) / 1e6:.0f} MB: {rate:.1f} MB/s, {rate / baseline:.3f} x the baseline; "
+            f"peak {peak:.1f} MB; {lines} of {count} records logged"
+        )
+
+
+if __name__ == "__main__":
+    main()
