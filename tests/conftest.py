@@ -1,11 +1,15 @@
 import json
+import os
+from contextlib import closing
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
 
+from cosure_host import VirtualBoard
 from cosure_host._cli import run
+from runtimes import Microbit, MissingRuntime, Qemu, UnixPort
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
@@ -37,3 +41,43 @@ def cli(capsys):
         return SimpleNamespace(status=status, out=out, err=err)
 
     return call
+
+
+def _start(runtime):
+    try:
+        return runtime()
+    except MissingRuntime as error:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(str(error))
+
+
+@pytest.fixture(scope="session")
+def unix():
+    """The MicroPython unix port."""
+    return _start(UnixPort)
+
+
+@pytest.fixture(scope="session")
+def microbit():
+    """The single-precision micro:bit firmware under QEMU, with cosure on it."""
+    with closing(_start(Microbit)) as board:
+        yield board
+
+
+@pytest.fixture(params=["unix", "microbit"])
+def mpy(request):
+    """Each real MicroPython in turn."""
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture
+def virtual(unix):
+    """A new, empty virtual board."""
+    with VirtualBoard() as board:
+        yield board
+
+
+@pytest.fixture
+def qemu():
+    """A new, empty micro:bit under QEMU."""
+    with closing(_start(Qemu)) as board:
+        yield board

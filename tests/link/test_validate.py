@@ -1,0 +1,171 @@
+"""`validate`, the parser under fuzzing, and the log of format 1 that every release must open."""
+
+import io
+import json
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from cosure_host import Record, read_log, validate
+from cosure_host._link.reading import Decoder
+from support import LOG_V1, METER, records_in, signed
+
+RECORDS = [item for _, item in read_log(LOG_V1) if isinstance(item, Record)]
+# What the user chose or the board counted, and no arithmetic gave.
+GIVEN = """cosure boot seq bits source window period_ms name unit p method independent scale offset step
+limits tolerance rel_tolerance u_cal alpha raw crc time"""
+
+
+def check(*lines):
+    return validate(io.BytesIO(b"\n".join(lines)))
+
+
+def test_the_log_of_format_1_opens_whole():
+    validation = validate(LOG_V1)
+    assert validation.passed
+    assert len(validation.checks) == LOG_V1.read_text().count('{"cosure":1') == 11
+    assert {check.basis for check in validation.checks} == {"raw readings", "statistics"}
+    assert {record["bits"] for record in RECORDS} == {22, 53}
+    first = RECORDS[0]
+    assert first["mean"] == pytest.approx(sum(first.raw()) / 70 * 3.3 / 65535, rel=1e-14)
+
+
+def changes(record):
+    """Each computed number of the record, a little wrong; the sums by more, as floats blur them."""
+    for key, value in record.items():
+        if key in GIVEN.split():
+            continue
+        if key == "flags":
+            yield key, value[1:] if value else ["correlated"]
+        elif isinstance(value, list):
+            big = max(map(abs, value)) // 20 + 1
+            yield from ((key, [x + big * (i == slot) for i, x in enumerate(value)]) for slot in range(16))
+        elif value is None:
+            yield key, 1.0
+        elif isinstance(value, int):
+            yield key, value + abs(value) // 50 + 1
+        else:
+            yield key, value * 1.003 or 0.01
+            yield key, None if key not in ("lowest", "highest") else value - 1
+
+
+@pytest.mark.parametrize("record", [r for r in RECORDS if "raw" in r and r["n"] > 1], ids=lambda r: r["name"])
+def test_each_computed_number_is_checked(record):
+    assert check(signed(record)).passed
+    tried = 0
+    for key, value in changes(record):
+        validation = check(signed({**record, key: value}))
+        named = {mismatch.field for mismatch in validation.checks[0].mismatches}
+        assert not validation.passed, key
+        assert key in named or key.endswith("exponent"), (key, named)
+        tried += 1
+    assert tried > 45
+
+
+def test_a_changed_reading_is_caught_and_the_record_named(cli, tmp_path):
+    raw = [RECORDS[0]["raw"][0], RECORDS[0]["raw"][1] + 1, *RECORDS[0]["raw"][2:]]
+    (tmp_path / "log").write_bytes(b"boot text\n" + signed({**RECORDS[0], "raw": raw}))
+    shown = cli("validate", tmp_path / "log")
+    assert shown.status == 1
+    assert "line 2, record 0 (vbat): mean is " in shown.out
+    assert "its raw readings give" in shown.out
+
+
+def test_without_raw_readings_the_statistics_are_used(cli, tmp_path):
+    record = next(record for record in RECORDS if "raw" not in record)
+    (tmp_path / "log").write_bytes(signed({**record, "std": record["std"] * 1.0001}))
+    one, verdict = map(json.loads, cli("validate", tmp_path / "log", "--json").out.splitlines())
+    assert (one["basis"], [each["field"] for each in one["mismatches"]]) == ("statistics", ["std"])
+    assert verdict["passed"] is False
+
+
+@pytest.mark.parametrize("content", [b"", b"hello\n21.5\n", b'{"event":"gap"}\n'])
+def test_nothing_to_check_is_no_pass(cli, tmp_path, content):
+    (tmp_path / "log").write_bytes(content)
+    shown = cli("validate", tmp_path / "log")
+    assert (shown.status, "no record to check" in shown.out) == (1, True)
+
+
+def test_a_missing_log(cli, tmp_path):
+    shown = cli("validate", tmp_path / "none")
+    assert (shown.status, "cannot read" in shown.err) == (2, True)
+
+
+def test_a_wrong_checksum_fails_and_a_line_cut_short_is_a_note():
+    first, second = RECORDS[0].line, RECORDS[1].line
+    assert check(first, second.replace(b'"n":', b'"n":1')).faults == [
+        "line 2: a record is dropped: its checksum is wrong"
+    ]
+    cut = check(first, second[:400])
+    assert (cut.passed, cut.notes) == (True, ["line 2: a record is dropped: it is incomplete"])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_log_as_windows_saves_it(tmp_path, encoding):
+    (tmp_path / "log").write_text(LOG_V1.read_text(), encoding=encoding, newline="\r\n")
+    assert len(validate(tmp_path / "log").checks) == len(RECORDS)
+
+
+def test_right_records_of_every_kind_pass(unix):
+    program = """
+from random import choice, random, seed
+from cosure_level import LevelMeter
+from cosure_stream import run
+seed(1)
+for _ in range(400):
+    state = [0.0]
+    pole, spread, base = choice([0, 0, 0.5, 0.99]), choice([0, 0.2, 1, 9]), choice([0, -70, 100.1])
+    form = choice([round, float, lambda x: round(x) if random() < 0.5 else x,
+        lambda x: x if random() < 0.9 else None])
+    def read():
+        state[0] = pole * state[0] + spread * (random() - 0.5)
+        return form(base + state[0])
+    meter = choice([Meter, Meter, LevelMeter])(
+        scale=choice([1, -0.3]), offset=choice([0, 30.03]), step=choice([None, None, 0, 0.5]),
+        limits=choice([None, (base - 1, base + 2)]), tolerance=choice([0, 0, 0.01]),
+        rel_tolerance=choice([0, 0, 0.001]), u_cal=choice([0, 0, 0.2]))
+    run((read, meter), choice([1, 2, 3, 9, 50, 300]), 0, True, 1, choice([0.5, 0.95, 0.999]),
+        choice(["cos2", "cos2", "student", "cos2-std", "cos2-range"]), choice([False, False, True]))
+"""
+    validation = check(*(record.line for record in records_in(unix.run(METER + program))))
+    assert len(validation.checks) == 400
+    assert [check for check in validation.checks if check.mismatches] == []
+
+
+SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3)
+EXTREMES = st.sampled_from([0, -1, 10**400, -(10**400), 1e308, -1e308, 5e-324, math.nan, 2**62])
+VALUES = SCALARS | EXTREMES | st.lists(SCALARS | EXTREMES, max_size=17) | st.just({})
+
+
+@settings(max_examples=1500)
+@given(st.sampled_from(RECORDS), st.data())
+def test_no_field_of_a_signed_record_can_cause_a_traceback(record, data):
+    fields = {
+        **record,
+        **data.draw(st.dictionaries(st.sampled_from([*record, "raw"]), VALUES, min_size=1, max_size=3)),
+    }
+    fields.pop(data.draw(st.sampled_from(["time"] * 200 + list(fields))), None)
+    validation = check(signed(fields))
+    assert len(validation.checks) + len(validation.faults) + len(validation.notes) == 1
+    for _, item in read_log(io.BytesIO(signed(fields))):
+        assert not isinstance(item, Record) or str(item.result())
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.tuples(st.integers(0, 6000), st.integers(0, 40), st.binary(max_size=9)), max_size=6),
+    st.integers(1, 999),
+)
+def test_a_hurt_stream_gives_only_records_that_were_sent(hurts, chunk):
+    sent = [record.line for record in RECORDS[:4]]
+    stream = bytearray(b"\r\n".join(sent) + b"\r\n")
+    for at, length, junk in hurts:
+        stream[at : at + length] = junk
+    decoder = Decoder()
+    items = [
+        item for at in range(0, len(stream), chunk) for item in decoder.feed(bytes(stream[at : at + chunk]))
+    ]
+    received = [item.line for item in [*items, *decoder.hang_up()] if isinstance(item, Record)]
+    assert received == [line for line in sent if line in stream]
