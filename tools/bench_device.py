@@ -1,16 +1,17 @@
 """Time and heap of the device code, against a textbook Welford class on the same interpreter.
 
 python tools/bench_device.py            the unix port, and the emulated micro:bit
-python tools/bench_device.py --port P   a board that `cosure deploy` has been run on
+python tools/bench_device.py --port P   any board; a small one gets the modules deployed
 """
 
 import argparse
 from collections.abc import Iterator
 from contextlib import closing, suppress
 
-from runtimes import Microbit, ProgramError, SerialBoard, UnixPort
+from cosure_host._link.deploy import deploy, survey
+from runtimes import Microbit, MountedBoard, ProgramError, SerialBoard, UnixPort
 
-Runtime = UnixPort | SerialBoard
+Runtime = UnixPort | MountedBoard | SerialBoard
 
 WELFORD = """
 class Welford:
@@ -112,7 +113,7 @@ def _numbers(runtime: Runtime, code: str) -> list[int]:
 def _add_ratios(runtime: Runtime, base: float) -> tuple[float, float]:
     """The time for 2,000 readings over the baseline's: on a running meter, and on a new one."""
     setup = ADD.format(base=base, passes=38)
-    if isinstance(runtime, Microbit):  # Counts of instructions do not vary, and its heap holds one class.
+    if isinstance(runtime, SerialBoard):  # A small heap holds only one of the two at a time.
         baseline = _numbers(runtime, WELFORD + setup + "timed(Welford())")[0]
         new, *running = _numbers(
             runtime, setup + "from cosure import Meter\nm = Meter()\n" + "#\ntimed(m)\n" * 5
@@ -128,7 +129,7 @@ def measure(runtime: Runtime, growth: bool) -> Iterator[str]:
     for kind, base in KINDS.items():
         running, new = _add_ratios(runtime, base)
         yield f"add, {kind}: {running:.2f} x the baseline's time ({new:.2f} x for a meter's first 2,000)"
-    if not isinstance(runtime, Microbit):
+    if not isinstance(runtime, SerialBoard):
         for code, base in ("H", 30000), ("h", -100):
             rounds = 300 if isinstance(runtime, UnixPort) else 5
             times = _numbers(runtime, WELFORD + EXTEND.format(code=code, base=base, rounds=rounds))
@@ -140,12 +141,12 @@ def measure(runtime: Runtime, growth: bool) -> Iterator[str]:
         if growth:
             early, late = _numbers(runtime, GROWTH.format(base=base))
             yield f"growth from 1,000 to 1,000,000 readings, {kind}: {late - early} bytes"
-    if isinstance(runtime, Microbit):
+    if isinstance(runtime, SerialBoard):
         for kind, base in KINDS.items():
             yield f"heap that a program can take besides, {kind}: {_headroom(runtime, base)} bytes"
 
 
-def _headroom(board: Microbit, base: float) -> int:
+def _headroom(board: SerialBoard, base: float) -> int:
     """How much the program may hold before the first failure: the compiler needs room as well."""
     held = 0
     with suppress(ProgramError):
@@ -166,7 +167,11 @@ def main() -> None:
         for line in measure(runtime, not options.quick):
             print("  " + line, flush=True)
 
+    if options.port and not survey(options.port).small:
+        show(options.port, MountedBoard(options.port))
+        return
     if options.port:
+        deploy(options.port)
         with closing(SerialBoard(options.port)) as board:
             show(options.port, board)
         return

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import serial
 
+from cosure_host._link.remote import mpremote
 from cosure_host._link.runtime import device_folder, device_sources, micropython_command
 from cosure_host._link.shrink import shrink
 
@@ -51,6 +52,17 @@ class UnixPort:
         if done.returncode:
             raise ProgramError(done.stdout)
         return done.stdout
+
+
+class MountedBoard:
+    """A board that runs the device modules from the PC's folder, so it needs no file system."""
+
+    def __init__(self, port: str) -> None:
+        self._port = port
+
+    def run(self, code: str) -> str:
+        printed = mpremote(self._port, ["mount", str(device_folder()), "exec", code], seconds=3600)
+        return re.sub(r"Local directory .*\n", "", printed)
 
 
 class SerialBoard:

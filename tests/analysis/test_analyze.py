@@ -11,6 +11,7 @@ import study_analyze
 from cosure import Meter
 from cosure_host import CosureError
 from cosure_host._analysis import analyze, analyze_file
+from simulated_noise import first_order
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -110,7 +111,7 @@ def test_real_coverage_of_the_methods_matches_a_separate_simulation(n, p, by_ran
 
 
 def test_correlation_shows_what_the_published_formulas_then_cover():
-    readings = study_analyze.first_order(0.9)(np.random.default_rng(0), 20_000)
+    readings = first_order(0.9)(np.random.default_rng(0), 20_000)
     by_std = analyze(readings).methods[2]
     assert by_std.coverage_correlated == pytest.approx(2 * stats.norm.cdf(by_std.k / 19**0.5) - 1, abs=0.03)
 

@@ -124,6 +124,7 @@ def _check_fields(record: dict[str, Any]) -> None:
         "bits": 16 <= record["bits"] <= 64,
         "limits": record["limits"] is None or len(record["limits"]) == 2,
         "alpha": record.get("alpha", 10) in (10, 20),
+        "period_ms": 0 <= (record["period_ms"] or 0) < 1 << 63,
         "raw": record.get("raw", []) is not None,
         **{key: 0 <= record[key] < 1 << 63 for key in ("seq", "n", "rejected")},
         **{key: 0 <= record.get(key, 0) <= 1200 for key in ("exponent", "linear_exponent")},

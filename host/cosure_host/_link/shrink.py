@@ -103,7 +103,8 @@ def _dense(module: ast.Module) -> str:
     lines: list[str] = []
     depth_before = -1
     for line in filter(None, ast.unparse(ast.fix_missing_locations(module)).splitlines()):
-        code = _without_spaces(line.lstrip())
+        # Python 3.10 alone puts brackets round unpacked names. A board must get the same from any PC.
+        code = _without_spaces(re.sub(r"(?<= )\(([\w., ]+)\)(?= = | in .*:$)", r"\1", " " + line).lstrip())
         depth = (len(line) - len(line.lstrip())) // 4
         simple = not code.endswith(":")
         if simple and depth == depth_before:
