@@ -39,7 +39,8 @@ def _make_room(sums: list, block: list) -> None:
     # 60 bits of any large reading are enough: the others are like it, or the spread is as large.
     largest = max(map(abs, block + sums[:1])) or 1e-15
     exponent, origin, squares, steps, entry, start = sums[10]
-    shift = 60 - exponent - frexp(largest)[1]
+    # Doubles get more, so that a sum is a big integer from the start and the heap does not grow later.
+    shift = (60 if 1 + 1e-9 == 1 else 144) - exponent - frexp(largest)[1]
     if shift > 0:
         sums[9] = [batch and batch << shift for batch in sums[9]]
         sums[10] = (exponent + shift, origin, squares << 2 * shift, steps << 2 * shift, entry, start)

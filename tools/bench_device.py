@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 
 from cosure_host._link.deploy import deploy, survey
-from runtimes import Microbit, MountedBoard, ProgramError, SerialBoard, UnixPort
+from runtimes import Microbit, ProgramError, RamBoard, SerialBoard, UnixPort
 
-Runtime = UnixPort | MountedBoard | SerialBoard
+Runtime = UnixPort | RamBoard | SerialBoard
 
 WELFORD = """
 class Welford:
@@ -168,7 +168,7 @@ def main() -> None:
             print("  " + line, flush=True)
 
     if options.port and not survey(options.port).small:
-        show(options.port, MountedBoard(options.port))
+        show(options.port, RamBoard(options.port))
         return
     if options.port:
         deploy(options.port)

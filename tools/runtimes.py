@@ -11,7 +11,7 @@ from pathlib import Path
 import serial
 
 from cosure_host._link.remote import mpremote
-from cosure_host._link.runtime import device_folder, device_sources, micropython_command
+from cosure_host._link.runtime import device_folder, device_sources, micropython_command, modules_in_ram
 from cosure_host._link.shrink import shrink
 
 FIRMWARE = Path("/usr/share/firmware-microbit-micropython/firmware.hex")
@@ -54,15 +54,16 @@ class UnixPort:
         return done.stdout
 
 
-class MountedBoard:
-    """A board that runs the device modules from the PC's folder, so it needs no file system."""
+class RamBoard:
+    """A board that is sent the device modules with each program, so it needs no file system."""
 
     def __init__(self, port: str) -> None:
         self._port = port
 
     def run(self, code: str) -> str:
-        printed = mpremote(self._port, ["mount", str(device_folder()), "exec", code], seconds=3600)
-        return re.sub(r"Local directory .*\n", "", printed)
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, "modules.py").write_text(modules_in_ram())
+            return mpremote(self._port, ["run", "modules.py", "exec", code], seconds=3600, cwd=folder)
 
 
 class SerialBoard:

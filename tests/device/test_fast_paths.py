@@ -38,6 +38,24 @@ print(r.n, r.rejected)
     assert numbers(mpy.run(METER + program)) == [100001, 2]
 
 
+@pytest.mark.parametrize("reading", ["x", "1013.25 + x / 300", "101325 + x / 9999", "x / 7 - 4681"])
+def test_the_state_does_not_grow(unix, reading):
+    program = f"""
+import gc
+def feed(count):
+    x = 1
+    for _ in range(count):
+        x = x * 75 % 65537
+        m.add({reading})
+    gc.collect()
+    return gc.mem_alloc()
+m = Meter()
+early = feed(1000)
+print(feed(255000) - early)
+"""
+    assert numbers(unix.run(METER + program))[0] <= 100
+
+
 def test_parts_that_are_not_used_are_not_loaded(unix):
     program = "m = Meter()\nm.add(1)\nm.add(9)\nm.result()\nprint(*__import__('sys').modules)"
     unused = "budget conformity db json law level plain published record stream tails text viper window"

@@ -77,6 +77,14 @@ def test_selftest_passes_and_leaves_main_alone(virtual, cli):
     assert (virtual.root / "main.py").read_text() == "pass"
 
 
+def test_selftest_without_a_file_system(virtual):
+    (virtual.root / "boot.py").write_text("import vfs\nvfs.umount('/')")
+    assert [outcome.problems for outcome in selftest(virtual.port)] == [[]] * 7
+    assert not list((virtual.root / "lib").iterdir())
+    with pytest.raises(CosureError, match="has no file system"):
+        deploy(virtual.port)
+
+
 def test_selftest_finds_a_board_that_computes_wrongly(virtual, cli):
     # As a viper path would that wraps at 32 bits.
     wrong = "import cosure_viper as v\nright = v._small\nv._small = lambda x: right(x & 0xFFFF)"
@@ -93,6 +101,11 @@ def test_deploy_and_selftest_on_the_microbit(qemu):
     assert deploy(qemu.port).shrunk
     assert [outcome.problems for outcome in selftest(qemu.port)] == [[]] * 7
     assert mpremote(qemu.port, ["exec", "print(open('main.py').read())"]) == "x=1\n"
+
+
+def test_a_program_streams_from_the_microbit(qemu, tmp_path):
+    deploy(qemu.port, main=app(tmp_path, 7))
+    assert first_mean(qemu.port) == 7
 
 
 def test_a_full_file_system(qemu):

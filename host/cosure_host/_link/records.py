@@ -127,7 +127,7 @@ def _check_fields(record: dict[str, Any]) -> None:
         "period_ms": 0 <= (record["period_ms"] or 0) < 1 << 63,
         "raw": record.get("raw", []) is not None,
         **{key: 0 <= record[key] < 1 << 63 for key in ("seq", "n", "rejected")},
-        **{key: 0 <= record.get(key, 0) <= 1200 for key in ("exponent", "linear_exponent")},
+        **{key: 0 <= record.get(key, 0) <= 1300 for key in ("exponent", "linear_exponent")},
         **{key: type(record[key]) is not int or abs(record[key]) < 1 << 1024 for key in _STATED.split()},
     }
     for key, good in in_range.items():

@@ -16,7 +16,7 @@ from .log import Sequence, decode
 from .ports import restart
 from .records import Record
 from .remote import BoardException, mpremote, statements
-from .runtime import device_sources
+from .runtime import modules_in_ram
 
 # Each case is a Meter's arguments, and statements that feed it. The PC runs the same statements to
 # learn the readings. They are short and keep to small integers, for the sake of the smallest boards.
@@ -79,7 +79,7 @@ def _accuracy(record: Record, readings: list[float]) -> Iterator[str]:
         yield f"std is {record['std']}, more than 1e-4 from {true.std}"
 
 
-def _run_case(board: Survey, case: str, mount: list[str]) -> Outcome:
+def _run_case(board: Survey, case: str, preparation: list[str]) -> Outcome:
     settings, feeding = _CASES[case]
     buffer_length = 101 if board.small else min(board.free_heap // 4, 20001)
     feeding = [f"x=1;N={buffer_length}", *feeding]
@@ -88,7 +88,7 @@ def _run_case(board: Survey, case: str, mount: list[str]) -> Outcome:
     lines = ["from cosure import Meter;import array,sys", f"m=Meter({settings})", *feeding, "b=0"]
     lines += ["r=m.result();m=0", "from cosure_record import emit", "emit(r)", _USED_VIPER]
     try:
-        answer = mpremote(board.port, mount + statements(lines), seconds=180)
+        answer = mpremote(board.port, preparation + statements(lines), seconds=180)
     except BoardException as error:
         return Outcome(case, "", [str(error)])
     items = [item for line in answer.encode().splitlines() for item in decode(line, Sequence())]
@@ -106,20 +106,19 @@ def selftest(
 ) -> list[Outcome]:
     """Bring the board's modules up to date, run each case on it, and restart it. main.py is not touched.
 
-    A board without a file system runs the modules from the PC. `report` is told of each step.
+    A board without a file system gets the modules in RAM. `report` is told of each step.
     """
     board = survey(port)
     with tempfile.TemporaryDirectory() as folder:
-        mount = []
+        preparation = []
         if board.files is None:
-            for name, source in device_sources().items():
-                Path(folder, name).write_bytes(source)
-            mount = ["mount", folder]
+            Path(folder, "modules.py").write_text(modules_in_ram())
+            preparation = ["run", str(Path(folder, "modules.py"))]
         else:
             install(board, None, report)
         outcomes = []
         for case in _CASES:
             report(f"running: {case}")
-            outcomes.append(_run_case(board, case, mount))
+            outcomes.append(_run_case(board, case, preparation))
     restart(board.port)
     return outcomes
