@@ -69,6 +69,7 @@ FLOATS = {
     "integers first": "101322 + (x % 7 if i < 999 else x % 224 / 32)",
     "24-bit integers among floats": "16777100 + x % 99 if i % 50 else 16777152.0",
     "around zero": "(x - 32768) / 1024",
+    "all 22 bits in use": "(x * 61 + i % 61) / 1048576",
     "a step": "x % 64 / 64 + (5000 if i > 40 else 0)",
     "a ramp": "i / 4 + x % 8 / 8",
     "zeros first": "x / 2**40 if i > 40 else 0.0",
