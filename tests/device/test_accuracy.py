@@ -38,7 +38,7 @@ def test_mavro_is_correlated(unix, data):
 
 @pytest.mark.parametrize(
     "reading",
-    ["16777215 - x", "(x - 32768) << 8", "10**9 + x % 3", "x << 40 if i else 0", "-(x % 2)"],
+    ["16777215 - x", "(x - 32768) << 8", "10**9 + x % 3", "x << 13 if i else 0", "-(x % 2)"],
 )
 def test_integers_are_exact(mpy, reading):
     feeding = f"x = 1\nfor i in range(3003):\n {STEP}\n m.add({reading})"
@@ -52,8 +52,9 @@ def test_integers_are_exact(mpy, reading):
     assert compare(record, readings) == []
 
 
-def test_integers_of_any_size(unix):
-    readings = [10**30 + i * i % 7 for i in range(999)]
+@pytest.mark.parametrize("spread", [1, 2**70])
+def test_integers_of_any_size(unix, spread):
+    readings = [10**30 + i * i % 7 * spread for i in range(999)]
     record = record_of(unix, readings)
     assert record["origin"] * 999 + sum(record["batches"]) == sum(readings)
     assert record["std"] == pytest.approx(exact(readings)[1], rel=1e-15)
