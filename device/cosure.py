@@ -9,6 +9,7 @@ The device modules run on MicroPython 1.9.2 and later, and on CPython. A name wi
 underscore is private to the package. Parts load on first use, so some imports stand in functions.
 """
 
+from array import array
 from sys import implementation
 
 from cosure_check import _check_limits, _check_options, _check_settings, _refuse
@@ -79,10 +80,13 @@ class Meter:
 
     def extend(self, readings: "Iterable[float | None]") -> None:
         """Take many readings. An array('H') or array('h') goes through machine code where possible."""
-        if _native and type(self) is Meter:
-            from cosure_viper import _take
-
-            readings = _take(self, readings)
+        if _native and type(readings) is array and type(self) is Meter:
+            try:
+                from cosure_viper import _take
+            except (ImportError, SyntaxError, MemoryError):
+                pass
+            else:
+                readings = _take(self, readings)
         try:
             readings = iter(readings)
         except TypeError:

@@ -126,9 +126,9 @@ def _fold_chunk(meter: "Any", readings: array, start: int, count: int, flip: int
     return True
 
 
-def _take(meter: "Any", readings: "Any") -> "Any":
+def _take(meter: "Any", readings: array) -> "Any":
     """Take `readings` if they are 16-bit codes. Return what is left for `add`: nothing, or all."""
-    kind = str(readings[:0]) if type(readings) is array else ""
+    kind = str(readings[:0])
     if kind != "array('H')" and kind != "array('h')":
         return readings
     flip = 0 if kind == "array('H')" else 32768

@@ -57,7 +57,7 @@ print(feed(255000) - early)
 
 
 def test_parts_that_are_not_used_are_not_loaded(unix):
-    program = "m = Meter()\nm.add(1)\nm.add(9)\nm.result()\nprint(*__import__('sys').modules)"
+    program = "m = Meter()\nm.extend([1, 9])\nm.result()\nprint(*__import__('sys').modules)"
     unused = "budget conformity db json law level plain published record stream tails text viper window"
     loaded = set(unix.run(METER + program).split())
     assert "cosure_native" in loaded
@@ -118,9 +118,10 @@ def test_extend_without_viper(microbit):
     assert compare(record, list(range(-40, 9))) == []
 
 
-def test_firmware_that_cannot_compile_machine_code_falls_back(unix, tmp_path):
+@pytest.mark.parametrize("lacking", [["native", "viper"], ["viper"]])
+def test_firmware_that_cannot_compile_machine_code_falls_back(unix, tmp_path, lacking):
     shutil.copytree(ROOT / "device", tmp_path, dirs_exist_ok=True)
-    for name in "native", "viper":  # An unknown decorator gives the same SyntaxError as such firmware.
+    for name in lacking:  # An unknown decorator gives the same SyntaxError as such firmware.
         path = tmp_path / f"cosure_{name}.py"
         path.write_text(path.read_text().replace(f"@micropython.{name}", "@micropython.absent"))
     program = "m = Meter()\nm.extend(__import__('array').array('H', range(100)))\nprint(m.result().mean)"
