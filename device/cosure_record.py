@@ -11,6 +11,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     pass
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
 _header = []  # type: list  # boot, seq, bits
 
 
@@ -52,7 +56,7 @@ def _basis(result: Result) -> tuple:
     return keys, (bool(result._independent),) + settings[2:4] + settings[5:] + result._sums
 
 
-def _extras(result: Result, raw: "list | None") -> tuple:
+def _extras(result: Result, raw: "Iterator | None") -> tuple:
     keys = ""
     values = ()  # type: tuple
     if result._linear:
@@ -74,7 +78,7 @@ def _opening(result: Result) -> str:
     return '{"cosure":1,"mean":' + mean
 
 
-def _emit(result: Result, place: tuple, raw: "list | None") -> None:
+def _emit(result: Result, place: tuple, raw: "Iterator | None") -> None:
     """`place` is (source, window, period_ms) in a stream."""
     text = _opening(result)
     crc = 0
@@ -85,7 +89,7 @@ def _emit(result: Result, place: tuple, raw: "list | None") -> None:
             keys, values = _basis(result) if part == 2 else _extras(result, raw)
         for value in values:
             key, keys = keys.split(" ", 1)
-            many = type(value) in (list, tuple)
+            many = type(value) in (list, tuple) or key == "raw"
             text += ',"%s":' % key + "[" * many
             comma = ""
             for item in value if many else (value,):

@@ -1,5 +1,6 @@
 """The streaming loop: sample at a steady rate, and print one record a meter and window."""
 
+from array import array
 from sys import implementation
 
 from cosure_check import _check_count, _check_options, _refuse
@@ -7,6 +8,7 @@ from cosure_record import _emit
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
 _CPYTHON = implementation.name == "cpython"
@@ -40,8 +42,9 @@ def _check_pace(window: int, period_ms: int, count: "int | None") -> None:
         _check_count("count", count)
 
 
-def _sample(sources: list, window: int, period_ms: int, due: int, kept: "list | None") -> int:
+def _sample(sources: list, window: int, period_ms: int, due: int, kept: "tuple | None") -> int:
     """Take one window of readings, the first when the ticks reach `due`. Return when the next is due."""
+    at = 0
     for _ in range(window):
         wait = ticks_diff(due, ticks_ms())
         if abs(wait) > period_ms:
@@ -57,15 +60,28 @@ def _sample(sources: list, window: int, period_ms: int, due: int, kept: "list | 
             if _CPYTHON:
                 x = _builtin(x)
             meter.add(x)
-            if kept is not None:
-                kept.append(x)
+            if kept:
+                if type(x) is float:
+                    kept[1][at] = x
+                    x = float
+                kept[0][at] = x
+                at += 1
     return due
 
 
-def _share(kept: list, source: int, sources: int, result: "Any") -> list:
-    """One source's raw readings. A sliding window may hold only the last of them."""
-    first = len(kept) - sources * (result.n + result.rejected) + source
-    return [kept[index] for index in range(first, len(kept), sources)]
+def _room(count: int) -> tuple:
+    """Room for raw readings: a list, where `float` stands for the one at that place in the array.
+
+    Floats kept as objects would lie all over the heap, and leave no stretch of it free.
+    """
+    return [None] * count, array("d", range(count))
+
+
+def _share(kept: tuple, source: int, sources: int, count: int) -> "Iterator":
+    """The last `count` raw readings of one source: a sliding window may not hold them all."""
+    others, floats = kept
+    for at in range(len(others) - sources * count + source, len(others), sources):
+        yield floats[at] if others[at] is float else others[at]
 
 
 def run(
@@ -81,22 +97,22 @@ def run(
     """Call each read function every `period_ms`, and print a record after each `window` calls.
 
     `sources` is a pair (read, meter) or a list of them. A read function that raises counts as a
-    rejected reading. `raw` adds the readings to the record, and needs RAM for one window of them.
+    rejected reading. `raw` adds the readings to the record, and needs 12 bytes for each in a window.
     The loop ends after `count` windows, or with Ctrl-C.
     """
     sources = _check_sources(sources)
     _check_pace(window, period_ms, count)
     _check_options(p, method, independent)
+    kept = _room(window * len(sources)) if raw else None
     due = ticks_ms()
     done = 0
     while done != count:
         for _, meter in sources:
             meter.reset()
-        kept = [] if raw else None  # type: Any
         due = _sample(sources, window, period_ms, due, kept)
         for source in range(len(sources)):
             result = sources[source][1].result(p, method, independent)
-            own = kept and _share(kept, source, len(sources), result)
+            own = _share(kept, source, len(sources), result.n + result.rejected) if kept else None
             _emit(result, (source, done, period_ms), own)
             del result  # Free it before the next is made.
         done += 1

@@ -99,6 +99,13 @@ def test_a_bad_argument_is_named_before_any_reading(unix, arguments, name):
         unix.run(f"{STREAM}m = Meter()\nrun({arguments})")
 
 
+def test_raw_floats_do_not_break_up_the_heap(unix):
+    program = "from random import random\nrun((lambda: sum([random()] * 9), Meter()), 5000, 0, True, 2)"
+    assert [len(record["raw"]) for record in records_in(unix.run(STREAM + program, heap="200K"))] == [
+        5000
+    ] * 2
+
+
 def test_raw_doubles_arrive_bit_for_bit(unix):
     rng = random.Random(3)
     readings = [struct.unpack("d", rng.randbytes(8))[0] for _ in range(400)] + [5e-324, 0.1, 1e22, 0.0, 2**70]

@@ -86,7 +86,7 @@ def _replay(readings: Readings) -> dict[str, bytes]:
 def _on_micropython(
     files: dict[str, bytes], count: int, log: Path, report: Callable[[str], None]
 ) -> list[Record]:
-    with VirtualBoard(heap=64 << 20) as virtual:
+    with VirtualBoard() as virtual:
         report(f"virtual board: the MicroPython unix port on {virtual.port}")
         board = survey(virtual.port)
         install(board, None, report)
