@@ -141,6 +141,13 @@ def test_an_exception_is_shown_and_logged(wire, cli, tmp_path):
     assert logged == ["exception"] * 3 + [None]
 
 
+def test_an_exception_in_the_middle_of_a_record(wire):
+    wire.play(
+        line(0)[:200] + b"Traceback (most recent call last):\r\n  File x\r\nMemoryError: \r\n" + line(1)
+    )
+    assert story(wire, 1) == ["damaged", "exception", "exception", "exception", 1]
+
+
 def test_the_port_vanishes_and_comes_back(wire):
     def vanish():
         wire.send(line(0) + line(1)[:300])

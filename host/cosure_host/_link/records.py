@@ -16,6 +16,7 @@ FORMAT = 1
 START = b'{"cosure":'
 LONGEST_LINE = 8 << 20  # Bytes: some 300,000 raw readings.
 _END = re.compile(rb',"crc":"([0-9a-f]{8})"(?:,"time":"([0-9T:.+Z-]{20,32})")?}')
+_TRACEBACK = re.compile(rb"(?=Traceback \(most recent call last\))")  # It may break into a record.
 _VERSION = re.compile(rb'{"cosure":(\d{1,9}),')
 
 _NUMBER = (int, float)
@@ -162,7 +163,7 @@ def split(line: bytes) -> list[bytes]:
     parts = []
     for part in re.split(rb'(?={"cosure":)', line):
         end = _END.search(part)
-        parts += [part[: end.end()], part[end.end() :]] if end else [part]
+        parts += [part[: end.end()], part[end.end() :]] if end else _TRACEBACK.split(part)
     return [part.strip() for part in parts if part.strip()]
 
 
