@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cosure_host import Record, read_log, validate
+from cosure_host import Record, analyze_file, read_log, validate
 from cosure_host._link.reading import Decoder
-from support import LOG_V1, METER, records_in, signed
+from support import LOG_V1, METER, record_of, records_in, signed
 
 RECORDS = [item for _, item in read_log(LOG_V1) if isinstance(item, Record)]
 # What the user chose or the board counted, and no arithmetic gave.
@@ -28,6 +28,7 @@ def test_the_log_of_format_1_opens_whole():
     assert len(validation.checks) == LOG_V1.read_text().count('{"cosure":1') == 11
     assert {check.basis for check in validation.checks} == {"raw readings", "statistics"}
     assert {record["bits"] for record in RECORDS} == {22, 53}
+    assert [found.result.n for found in analyze_file(LOG_V1, column="vbat")] == [70]
     first = RECORDS[0]
     assert first["mean"] == pytest.approx(sum(first.raw()) / 70 * 3.3 / 65535, rel=1e-14)
 
@@ -108,7 +109,7 @@ def test_a_log_as_windows_saves_it(tmp_path, encoding):
     assert len(validate(tmp_path / "log").checks) == len(RECORDS)
 
 
-def test_right_records_of_every_kind_pass(unix):
+def test_right_records_of_every_kind_pass_and_can_be_analysed(unix, cli, tmp_path):
     program = """
 from random import choice, random, seed
 from cosure_level import LevelMeter
@@ -129,9 +130,20 @@ for _ in range(400):
     run((read, meter), choice([1, 2, 3, 9, 50, 300]), 0, True, 1, choice([0.5, 0.95, 0.999]),
         choice(["cos2", "cos2", "student", "cos2-std", "cos2-range"]), choice([False, False, True]))
 """
-    validation = check(*(record.line for record in records_in(unix.run(METER + program))))
+    records = records_in(unix.run(METER + program))
+    validation = check(*(record.line for record in records))
     assert len(validation.checks) == 400
     assert [check for check in validation.checks if check.mismatches] == []
+    for record in records[:60] + [record for record in records if record["n"] == 0]:
+        (tmp_path / "log").write_bytes(record.line)
+        assert json.loads(cli("analyze", tmp_path / "log", "--json").out)["n"] == record["n"]
+
+
+def test_the_largest_p_as_a_pico_rounds_it(unix, tmp_path):
+    record = record_of(unix, [3, 9, 4, 1], options="0.999")
+    (tmp_path / "log").write_bytes(signed({**record, "bits": 24}))
+    assert validate(tmp_path / "log").passed
+    assert analyze_file(tmp_path / "log")[0].result.U == pytest.approx(record["U"], rel=1e-3)
 
 
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3)

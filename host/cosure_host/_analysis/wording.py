@@ -102,7 +102,7 @@ def advice(analysis: Analysis, options: Options) -> tuple[str, ...]:
         said.append(
             "Find what changes between windows, such as temperature or supply; the report plots them."
         )
-    if options.independent and (analysis.r1 or 0) > max(0.1, 2.5 / math.sqrt(result.n)):
+    if options.independent and analysis.r1 and analysis.r1 > max(0.1, 2.5 / math.sqrt(result.n)):
         said.append(
             f"With r1 = {analysis.r1:.2f} the readings do not look independent: U is probably too small."
         )

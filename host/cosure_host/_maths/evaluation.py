@@ -35,7 +35,8 @@ def linear_readings(levels: NDArray, settings: Settings, alpha: int) -> NDArray:
 
 
 def _describe(statistics: Statistics, settings: Settings, rejected: int, p: float, method: str) -> Result:
-    check_number("p", p, 0.5, 0.999)
+    if not (isinstance(p, float) and 0.999 < p < 0.999001):  # That is 0.999 in single precision.
+        check_number("p", p, 0.5, 0.999)
     if method not in METHODS:
         raise CosureError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     result = Result(settings.name, settings.unit, statistics.n, rejected, p=p, method=method)
