@@ -15,11 +15,14 @@ def record(k, noise_dof=9, **terms):
     budget = dict.fromkeys(("noise", "resolution", "tolerance", "calibration"), 0.0) | terms
     u = math.hypot(*budget.values())
     dof = noise_dof * (u / budget["noise"]) ** 4 if budget["noise"] else 1e9
-    return {"name": "vbat", "mean": 1.65, "u": u, "U": k * u, "p": 0.95, "dof": dof, "budget": budget}
+    fields = {"name": "vbat", "mean": 1.65, "u": u, "U": k * u, "p": 0.95, "dof": dof}
+    return fields | {f"u_{term}": value for term, value in budget.items()}
 
 
 def as_object(fields):
-    return SimpleNamespace(**fields | {"budget": lambda: fields["budget"]})
+    budget = {key[2:]: value for key, value in fields.items() if key.startswith("u_")}
+    others = {key: value for key, value in fields.items() if not key.startswith("u_")}
+    return SimpleNamespace(**others, budget=lambda: budget)
 
 
 @pytest.mark.parametrize("form", [dict, as_object])
@@ -48,7 +51,7 @@ def test_all_four_terms_match_their_convolution():
         ({"u": None, "U": None, "dof": None, "flags": ["too-few"]}, "no u: it is flagged too-few"),
         ({"U": None}, "no U"),
         ({"u": 0.5}, "do not add up"),
-        ({"budget": None}, "needs a budget"),
+        ({"u_noise": None}, "needs a budget"),
         ({"mean": "1"}, "finite number"),
         ({"p": 95}, "fraction"),
     ],
