@@ -143,7 +143,7 @@ def test_the_largest_p_as_a_pico_rounds_it(unix, tmp_path):
     record = record_of(unix, [3, 9, 4, 1], options="0.999")
     (tmp_path / "log").write_bytes(signed({**record, "bits": 24}))
     assert validate(tmp_path / "log").passed
-    assert analyze_file(tmp_path / "log")[0].result.U == pytest.approx(record["U"], rel=1e-3)
+    assert pytest.approx(record["U"], rel=1e-3) == analyze_file(tmp_path / "log")[0].result.U
 
 
 SCALARS = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3)
