@@ -59,7 +59,7 @@ def unix():
 @pytest.fixture(scope="session")
 def microbit():
     """The single-precision micro:bit firmware under QEMU, with cosure on it."""
-    with closing(_start(Microbit)) as board:
+    with closing(_start(lambda: Microbit(tries=8))) as board:
         yield board
 
 

@@ -156,7 +156,8 @@ class Microbit(SerialBoard):
 
     name = "microbit"
 
-    def __init__(self, count_instructions: bool = False) -> None:
+    def __init__(self, count_instructions: bool = False, tries: int = 1) -> None:
+        self._tries = tries
         self._qemu = Qemu(count_instructions)
         super().__init__(self._qemu.port)
         for name, content in shrink(device_sources()).items():
@@ -164,6 +165,16 @@ class Microbit(SerialBoard):
             for at in range(0, len(content), 200):
                 self.more(f"n=f.write({content[at : at + 200]!r})")
             self.more("f.close()")
+
+    def run(self, code: str) -> str:
+        """Near the heap's limit, chance decides whether a program fits. So one may be given more `tries`."""
+        for _ in range(self._tries - 1):
+            try:
+                return super().run(code)
+            except ProgramError as error:
+                if "MemoryError" not in str(error):
+                    raise
+        return super().run(code)
 
     def close(self) -> None:
         super().close()

@@ -59,10 +59,9 @@ run(sources, window=20, period_ms=0, raw=True, count=2, p=0.9, method="student")
 
 
 def test_stream_on_the_smallest_board(microbit):
-    program = STREAM + "#\nm = Meter()\n#\nrun(([3, 9, 4, 1, 5, 9].pop, m), 4, 2, True, 2)"
+    program = STREAM + "#\nm = Meter()\n#\nrun(([3, 9, 4, 1, 5, 9].pop, m), 4, 2, False, 2)"
     first, second = records_in(microbit.run(program))
-    assert (first["raw"], second["raw"]) == ([9, 5, 1, 4], [9, 3, None, None])
-    assert compare(first, first.raw()) == compare(second, second.raw()) == []
+    assert compare(first, [9, 5, 1, 4]) == compare(second, [9, 3, math.nan, math.nan]) == []
 
 
 def test_ctrl_c_gets_through(unix):

@@ -103,9 +103,11 @@ def test_deploy_and_selftest_on_the_microbit(qemu):
     assert mpremote(qemu.port, ["exec", "print(open('main.py').read())"]) == "x=1\n"
 
 
-def test_a_program_streams_from_the_microbit(qemu, tmp_path):
-    deploy(qemu.port, main=app(tmp_path, 7))
-    assert first_mean(qemu.port) == 7
+def test_a_record_from_a_program_on_the_microbit(qemu, tmp_path):
+    program = "from cosure import Meter\nfrom cosure_record import emit\nm = Meter()\n"
+    (tmp_path / "app.py").write_text(program + "m.add(3)\nm.add(11)\nemit(m.result())\n")
+    deploy(qemu.port, main=tmp_path / "app.py")
+    assert list(read(qemu.port, count=1, timeout=30, reset=True))[-1]["mean"] == 7
 
 
 def test_a_full_file_system(qemu):

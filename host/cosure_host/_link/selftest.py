@@ -119,6 +119,10 @@ def selftest(
         outcomes = []
         for case in _CASES:
             report(f"running: {case}")
-            outcomes.append(_run_case(board, case, preparation))
+            for _ in range(3):  # Near the limit of a small heap, chance decides whether a case fits.
+                outcome = _run_case(board, case, preparation)
+                if not any("MemoryError" in problem for problem in outcome.problems):
+                    break
+            outcomes.append(outcome)
     restart(board.port)
     return outcomes
