@@ -71,6 +71,20 @@ def test_ctrl_c_stops_main_and_a_pasted_program(virtual):
         assert port.read_until(b"42").endswith(b"42")
 
 
+def test_ctrl_c_works_straight_after_a_reset(virtual):
+    (virtual.root / "main.py").write_text("import time\nprint('started')\nwhile True: time.sleep(0.01)")
+    with serial.Serial(virtual.port, timeout=10) as port:
+        for _ in range(10):
+            port.write(b"\x04")
+            assert port.read_until(b"started").endswith(b"started")
+            port.write(b"\x03")
+            assert b"KeyboardInterrupt" in port.read_until(b">>> ")
+        port.write(b"\x01")
+        port.read_until(b"exit\r\n>")
+        port.write(b"\x04")
+        assert port.read_until(b"exit\r\n>") == b"OK\r\nMPY: soft reboot\r\nraw REPL; CTRL-B to exit\r\n>"
+
+
 def test_the_command_prints_its_port_first_and_clears_up(unix):
     command = [sys.executable, "-m", "cosure_host", "board", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:

@@ -76,9 +76,11 @@ class VirtualBoard:
         self._running_mode[tty.LFLAG] |= termios.NOFLSH
         self._to_user = self._to_repl = self._tail = b""
         self._raw = False
-        self._interrupted = 0.0
         self._closing = threading.Event()
         self._boot()
+        # Be at the prompt before anyone can put a main.py there, or type.
+        while not self._to_user.endswith(b">>> ") and select.select([self._repl], [], [], 10)[0]:
+            self._from_repl(os.read(self._repl, 4096))
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
 
@@ -97,6 +99,7 @@ class VirtualBoard:
         )
         self._held: bytes | None = b""  # Output so far, until the start-up is over.
         self._paste_marks: int | None = None
+        self._interrupted = 0.0
         if self._raw:
             os.write(self._repl, b"\x01")
 
@@ -107,7 +110,7 @@ class VirtualBoard:
                 return
             data = self._held.replace(_READY, b"")
             if self._raw:
-                data = re.sub(rb"(?s)MicroPython v.*?>>> \r\n", b"", data)
+                data = re.sub(rb"(?s)MicroPython \S+ on .*?>>> \r\n", b"", data)
             self._held = None
         # In raw paste the REPL keeps its terminal mode: code runs between the first two end marks.
         for mark in re.findall(rb"R\x01|\x04", self._tail.replace(b"\x04", b"") + data):
@@ -122,7 +125,9 @@ class VirtualBoard:
 
     def _from_user(self, data: bytes) -> None:
         running = self._paste_marks == 1 or termios.tcgetattr(self._repl_end)[tty.LFLAG] & termios.NOFLSH
-        if b"\x03" in data and running:
+        if not running:
+            self._interrupted = 0.0
+        elif b"\x03" in data:
             data = data.replace(b"\x03", b"")
             if time.monotonic() > self._interrupted + 0.1:  # A second signal could find no handler.
                 self._interrupted = time.monotonic()
