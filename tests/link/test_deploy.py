@@ -57,13 +57,13 @@ def test_a_damaged_module_is_copied_again(virtual):
     assert deploy(virtual.port).copied == ["/lib/cosure_factor.py"]
 
 
-def test_a_program_that_ignores_ctrl_c(virtual, monkeypatch):
-    stubborn = "import time\nprint('started')\n"
-    stubborn += "while True:\n try:\n  while True: time.sleep(1)\n except BaseException: pass"
+def test_a_program_that_ignores_ctrl_c(virtual):
+    stubborn = "import time\nwhile True:\n try:\n  print('started')\n"
+    stubborn += "  while True: time.sleep(1)\n except BaseException: pass"
     (virtual.root / "main.py").write_text(stubborn)
     with serial.Serial(virtual.port, timeout=10) as port:
         port.write(b"\x04")
-        port.read_until(b"started")
+        assert port.read_until(b"started").endswith(b"started")
     with pytest.raises(CosureError, match="its program ignores Ctrl-C"):
         mpremote(virtual.port, ["exec", "pass"], seconds=2)
 
