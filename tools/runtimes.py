@@ -28,7 +28,6 @@ class ProgramError(Exception):
 class UnixPort:
     """The unix port, in a new process for each program: double floats, 63-bit small integers, viper."""
 
-    name = "unix"
     single = False
 
     def __init__(self) -> None:
@@ -69,7 +68,6 @@ class RamBoard:
 class SerialBoard:
     """A board's REPL. Code goes in by paste mode, whose echo keeps a small input buffer from overflowing."""
 
-    name = "board"
     single = True
 
     def __init__(self, port: str) -> None:
@@ -153,8 +151,6 @@ class Qemu:
 
 class Microbit(SerialBoard):
     """An emulated micro:bit with the files that `cosure deploy` gives it: 22-bit floats, 9.4 KB of heap."""
-
-    name = "microbit"
 
     def __init__(self, count_instructions: bool = False, tries: int = 1) -> None:
         self._tries = tries

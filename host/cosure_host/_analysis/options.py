@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .._errors import CosureError
-from .._maths.result import METHODS, Settings, check_number
+from .._maths.arguments import finite
+from .._maths.result import METHODS, Settings
 
 ALPHAS = {"power": 10, "field": 20}
 _REMOVABLE = ("drift", "periodic", "outliers")
@@ -24,11 +25,11 @@ class Options:
     remove: Iterable[str] = ()
 
     def __post_init__(self) -> None:
-        check_number("p", self.p, 0.5, 0.999)
+        finite("p", self.p, 0.5, 0.999)
         for name in ("scale", "offset", "step", "tolerance", "u_cal"):
-            check_number(name, getattr(self.settings, name) or 0, -_LARGEST, _LARGEST)
+            finite(name, getattr(self.settings, name) or 0, -_LARGEST, _LARGEST)
         if self.rate is not None:
-            check_number("rate", self.rate, 1e-15, 1e15)
+            finite("rate", self.rate, 1e-15, 1e15)
         object.__setattr__(
             self, "remove", (self.remove,) if isinstance(self.remove, str) else tuple(self.remove)
         )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._errors import CosureError
 from .._link.log import Event, read_log
-from .._link.records import Record
+from .._link.records import START, Record
 from .._maths.evaluation import accepted
 from .._maths.result import Settings
 from .._maths.statistics import Statistics, of_sums
@@ -17,7 +17,7 @@ from .lines import Kind, Selection
 from .readings import Readings, plural, sort_out
 from .source import Source
 
-_MARK = '{"cosure":'
+_MARK = START.decode()
 _TROUBLE = {"damaged": "damaged record", "repeat": "repeated record", "newer": "record of a newer cosure"}
 
 

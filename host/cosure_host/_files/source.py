@@ -15,6 +15,7 @@ from itertools import pairwise
 from typing import Any, BinaryIO
 
 from .._errors import CosureError
+from .._link.records import START
 
 MAX_BYTES = 2_000_000_000
 MAX_LINES = 25_000_000
@@ -133,7 +134,7 @@ def _measure(name: str, stream: BinaryIO, copy: Any) -> tuple[int, str, int]:
     size = lines = run = 0
     exempt = False  # A workbook has no lines, and the reader of logs has a limit of its own.
     while data := stream.read(_CHUNK):
-        exempt = exempt or (size == 0 and (data.startswith(b"PK\x03\x04") or b'{"cosure":' in data))
+        exempt = exempt or (size == 0 and (data.startswith(b"PK\x03\x04") or START in data))
         size += len(data)
         digest.update(data)
         if copy:

@@ -80,6 +80,10 @@ class Deployment:
     backup: str | None = None  # The name that the board's earlier main.py now has.
 
 
+def _garbled(port: str) -> CosureError:
+    return CosureError(f"the board on {port} gave a garbled answer; reset it and try again")
+
+
 def survey(port: str | None) -> Survey:
     """Stop the board's program, and ask the board what it is."""
     port = port or find_port()
@@ -87,7 +91,7 @@ def survey(port: str | None) -> Survey:
     try:
         return Survey(port, *ast.literal_eval(answer.strip().splitlines()[-1]))
     except (ValueError, SyntaxError, IndexError, TypeError):
-        raise CosureError(f"the board on {port} gave a garbled answer; reset it and try again") from None
+        raise _garbled(port) from None
 
 
 def _checksum(content: bytes) -> int:
@@ -101,7 +105,7 @@ def _checksums(port: str, names: list[str]) -> dict[str, int]:
     """Each file's checksum as the board works it out, and -1 for one that is missing."""
     answer = mpremote(port, definitions(_CHECKSUM) + statements(f"c({name!r})" for name in names)).split()
     if len(answer) != len(names) or not all(re.fullmatch(r"-?\d+", word) for word in answer):
-        raise CosureError(f"the board on {port} gave a garbled answer; reset it and try again")
+        raise _garbled(port)
     return dict(zip(names, map(int, answer), strict=True))
 
 

@@ -25,6 +25,10 @@ class Event:
     line: bytes = b""  # The text of a record that is newer or damaged.
 
 
+def too_long() -> Event:
+    return Event("damaged", f"a line of over {records.LONGEST_LINE >> 20} MiB is dropped")
+
+
 class Sequence:
     """Follows records' numbers, to tell losses, repeats and restarts."""
 
@@ -66,16 +70,15 @@ def decode(line: bytes, sequence: Sequence) -> Iterator[Record | Event]:
 
 def _lines(file: BinaryIO) -> Iterator[bytes | None]:
     """Each line, or None for one that is too long. A shell may have saved the text as UTF-16."""
-    reader: BinaryIO | codecs.StreamRecoder = file
     if hasattr(file, "peek") and file.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         reader = codecs.EncodedFile(file, "utf-8", "utf-16", errors="replace")
         yield from (line if len(line) <= records.LONGEST_LINE else None for line in reader)
         return
     while line := file.readline(records.LONGEST_LINE + 1):
-        too_long = len(line) > records.LONGEST_LINE
+        overlong = len(line) > records.LONGEST_LINE
         while len(line) > records.LONGEST_LINE and not line.endswith(b"\n"):
             line = file.readline(records.LONGEST_LINE + 1)
-        yield None if too_long else line
+        yield None if overlong else line
 
 
 def read_log(source: str | os.PathLike[str] | BinaryIO) -> Iterator[tuple[int, Record | Event]]:
@@ -93,7 +96,7 @@ def read_log(source: str | os.PathLike[str] | BinaryIO) -> Iterator[tuple[int, R
     sequence = Sequence()
     for number, line in enumerate(_lines(source), 1):
         if line is None:
-            yield number, Event("damaged", f"a line of over {records.LONGEST_LINE >> 20} MiB is dropped")
+            yield number, too_long()
         elif line.startswith(_NOTE) and line.rstrip().endswith(b"}") and records.START not in line:
             yield number, Event("note", line.decode(errors="replace").strip())
         else:

@@ -9,7 +9,7 @@ import serial
 
 from .._errors import CosureError
 from . import records
-from .log import Event, LogWriter, Sequence, decode, log_line
+from .log import Event, LogWriter, Sequence, decode, log_line, too_long
 from .ports import BAUD, find_port, open_port, send_reset
 from .records import Record
 
@@ -44,7 +44,7 @@ class Decoder:
                 return
             del self._pending[: start if start > 0 else -len(records.START)]
             if not self._overlong:
-                yield Event("damaged", f"a line of over {records.LONGEST_LINE >> 20} MiB is dropped")
+                yield too_long()
             self._overlong = True
 
     def settle(self) -> Iterator[Record | Event]:

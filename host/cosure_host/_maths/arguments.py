@@ -1,4 +1,4 @@
-"""Checks of the numbers that callers pass to the calculators."""
+"""Checks of the numbers that callers pass."""
 
 import math
 from numbers import Real
@@ -7,9 +7,12 @@ from typing import Any
 from .._errors import CosureError
 
 
-def finite(name: str, value: Any) -> float:
-    if not isinstance(value, Real) or not math.isfinite(value):
-        raise CosureError(f"{name} must be a finite number, not {value!r}")
+def finite(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value`, if it is a finite number from `low` to `high`."""
+    if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
+        upper = "up" if high == math.inf else f"to {high:g}"
+        bounds = "" if low == -math.inf else f" from {low:g} {upper}"
+        raise CosureError(f"{name} must be a finite number{bounds}, not {value!r}")
     return float(value)
 
 

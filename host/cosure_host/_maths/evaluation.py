@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import CosureError
 from . import factors
-from .result import INFINITE_DOF, METHODS, Result, Settings, check_number
+from .arguments import finite
+from .result import INFINITE_DOF, METHODS, Result, Settings
 from .statistics import Noise, Statistics, board_noise, of_readings
 
 LEVEL_LIMIT = 300  # dB. Levels beyond it are rejected.
@@ -36,7 +37,7 @@ def linear_readings(levels: NDArray, settings: Settings, alpha: int) -> NDArray:
 
 def _describe(statistics: Statistics, settings: Settings, rejected: int, p: float, method: str) -> Result:
     if not (isinstance(p, float) and 0.999 < p < 0.999001):  # That is 0.999 in single precision.
-        check_number("p", p, 0.5, 0.999)
+        finite("p", p, 0.5, 0.999)
     if method not in METHODS:
         raise CosureError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
     result = Result(settings.name, settings.unit, statistics.n, rejected, p=p, method=method)

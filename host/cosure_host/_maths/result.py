@@ -1,25 +1,15 @@
 """A Meter's settings and its result, as the PC holds them."""
 
-import math
 from dataclasses import asdict, dataclass, field
-from numbers import Real
 from typing import Any
 
 from .._errors import CosureError
 from .._text import statement
+from .arguments import finite
 
 METHODS = ("cos2", "student", "cos2-std", "cos2-range")
 TERMS = ("noise", "resolution", "tolerance", "calibration")
 INFINITE_DOF = 1e9
-
-
-def check_number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> None:
-    """Raise unless `value` is a finite number from `low` to `high`."""
-    if not (isinstance(value, Real) and math.isfinite(value) and low <= float(value) <= high):
-        bounds = (
-            "" if low == -math.inf else f" from {low:g} " + ("up" if high == math.inf else f"to {high:g}")
-        )
-        raise CosureError(f"{name} must be a finite number{bounds}, not {value!r}")
 
 
 @dataclass(frozen=True)
@@ -37,16 +27,16 @@ class Settings:
     u_cal: float = 0
 
     def __post_init__(self) -> None:
-        check_number("scale", self.scale)
+        finite("scale", self.scale)
         if self.scale == 0:
             raise CosureError("scale must be other than 0")
-        check_number("offset", self.offset)
-        check_number("step", self.step or 0, 0)
+        finite("offset", self.offset)
+        finite("step", self.step or 0, 0)
         if self.limits is not None and not self.limits[0] <= self.limits[1]:
             raise CosureError(f"limits must be (low, high), not {self.limits!r}")
-        check_number("tolerance", self.tolerance, 0)
-        check_number("rel_tolerance", self.rel_tolerance, 0, 1)
-        check_number("u_cal", self.u_cal, 0)
+        finite("tolerance", self.tolerance, 0)
+        finite("rel_tolerance", self.rel_tolerance, 0, 1)
+        finite("u_cal", self.u_cal, 0)
 
 
 @dataclass
