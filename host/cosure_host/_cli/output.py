@@ -13,6 +13,9 @@ from .._text import printable
 
 _STRICT = json.JSONEncoder(allow_nan=False)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object a line.")
+force_option = click.option(
+    "--force", is_flag=True, help="Replace a file that is not this command's own earlier output."
+)
 
 
 def say(line: str = "") -> None:

@@ -211,7 +211,7 @@ class LogWriter:
     Each goes to the system at once, so it survives a kill.
     """
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], force: bool = False) -> None:
         self._path = Path(path)
         start = end = b""
         try:
