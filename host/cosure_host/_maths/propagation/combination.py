@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..meter.factors import normal_uniform_half_width, student
 from ..meter.result import INFINITE_DOF
@@ -70,6 +70,12 @@ def _owners_errors(inputs: list[Input]) -> tuple[float, float, float]:
         0.0,
         max(uniform_resolution, uniform_tolerance + gain),
     )
+
+
+def own_u(each: Input) -> float:
+    """The standard uncertainty of the input itself, in its own units."""
+    total, _, _ = _owners_errors([replace(each, slope=1.0)])
+    return math.hypot(each.noise, each.normal, total)
 
 
 def combine(inputs: list[Input], p: float) -> Combination:
