@@ -138,8 +138,8 @@ def test_a_csv_export_holds_no_formula(name, saved, tmp_path):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (["--report", "FILE"], "is the input"),
-        (["--csv", "FILE"], "is the input"),
+        (["--report", "FILE"], "being read"),
+        (["--csv", "FILE"], "being read"),
         (["--report", "no/such/folder.html"], "folder that exists"),
         (["--p", "95"], "p must be"),
         (["--limits", "9", "1"], "limits must be"),

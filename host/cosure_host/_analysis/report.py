@@ -3,10 +3,10 @@
 import base64
 import csv
 import io
-import os
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from .._documents.writing import File, Output, write_whole
 from .._errors import CosureError
 from .._text import without_formulas
 from . import tables
@@ -20,9 +20,16 @@ _CSV_FIELDS = (
 _OF_ALL_WINDOWS = "name unit p method step source sha256 board"
 
 
-def write_report(analyses: Analysis | Iterable[Analysis], path: str | os.PathLike[str]) -> None:
+REPORT = Output(
+    "a report of cosure analyze",
+    r"(?s)<!DOCTYPE html>\n.{0,400}default-src .none.[^<]*<title>[^<]*: measurement report<",
+)
+TABLE = Output("a CSV file of cosure analyze", ",".join(f'"{name}"' for name in _CSV_FIELDS.split()) + "\r\n")
+
+
+def write_report(analyses: Analysis | Iterable[Analysis], path: File, *, force: bool = False) -> None:
     """Write an HTML report that needs no other file, no network and no script."""
-    from .._documents import render, write_whole
+    from .._documents import render
 
     chosen = _as_list(analyses)
     sources = list(dict.fromkeys((analysis.source, analysis.sha256) for analysis in chosen))
@@ -34,7 +41,7 @@ def write_report(analyses: Analysis | Iterable[Analysis], path: str | os.PathLik
         parts=map(_part, chosen, tables.headlines(chosen)),
         sources=sources,
     )
-    write_whole(path, page)
+    write_whole(path, page, REPORT, force=force)
 
 
 def _part(analysis: Analysis, headline: str) -> dict[str, Any]:
@@ -61,19 +68,19 @@ def _part(analysis: Analysis, headline: str) -> dict[str, Any]:
     }
 
 
-def write_csv(analyses: Analysis | Iterable[Analysis], path: str | os.PathLike[str]) -> None:
+def write_csv(analyses: Analysis | Iterable[Analysis], path: File, *, force: bool = False) -> None:
     """Write one row of results for each analysis, or each window of a moving meter.
 
     A spreadsheet takes no text in it for a formula.
     """
-    from .._documents import write_whole
-
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerow(columns := _CSV_FIELDS.split())
     for analysis in _as_list(analyses):
         writer.writerows([row.get(name) for name in columns] for row in _rows(analysis))
-    write_whole(path, "\ufeff" + text.getvalue())  # Without the mark, Excel shows °C as Â°C.
+    write_whole(
+        path, "\ufeff" + text.getvalue(), TABLE, force=force
+    )  # Without the mark, Excel shows °C as Â°C.
 
 
 def _rows(analysis: Analysis) -> Iterator[dict[str, Any]]:

@@ -1,13 +1,11 @@
 """`cosure analyze`: the full evaluation of a file of readings, or of a log."""
 
-import os
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..._errors import CosureError
 from ..file_options import file_options
-from ..output import json_option, note, say, say_json
+from ..output import force_option, json_option, note, say, say_json
 
 if TYPE_CHECKING:
     from ..._analysis import Analysis
@@ -94,17 +92,6 @@ def _print(analyses: list["Analysis"], as_json: bool) -> None:
             _show(analysis, headline)
 
 
-def _check_outputs(file: str, outputs: list[str]) -> None:
-    """Refuse before the work is done, and never write over the readings."""
-    for path in outputs:
-        if os.path.exists(path) and os.path.exists(file) and os.path.samefile(path, file):
-            raise CosureError(f"{path} is the input: give the output another name")
-        if path == "-" or not os.path.isdir(os.path.dirname(path) or "."):
-            raise CosureError(f"cannot write {path}: give a file in a folder that exists")
-    if len({os.path.realpath(path) for path in outputs}) < len(outputs):
-        raise CosureError("--report and --csv name the same file: give each its own")
-
-
 @click.command()
 @click.argument("file")
 @file_options
@@ -154,23 +141,32 @@ def _check_outputs(file: str, outputs: list[str]) -> None:
 )
 @click.option("--report", type=click.Path(dir_okay=False), metavar="OUT.html", help="Write a report.")
 @click.option("--csv", type=click.Path(dir_okay=False), metavar="OUT.csv", help="Write the results as CSV.")
+@force_option
 @json_option
 def command(
-    file: str, reading: dict[str, Any], report: str | None, csv: str | None, as_json: bool, **options: Any
+    file: str,
+    reading: dict[str, Any],
+    report: str | None,
+    csv: str | None,
+    force: bool,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Give the value in FILE, its uncertainty, what is wrong with the measurement and what to do.
 
     FILE is a table, a workbook, text from a serial monitor or a log of `cosure read`; - is standard
     input. A log is analysed meter by meter with its own settings, unless options replace them.
     """
-    _check_outputs(file, [path for path in (report, csv) if path is not None])
     from ..._analysis import analyze_file, write_csv, write_report
+    from ..._analysis.report import REPORT, TABLE
+    from ..._documents.writing import check_outputs
 
+    check_outputs([(report, REPORT), (csv, TABLE)], force=force, reading=[file])
     analyses = analyze_file(file, **reading, **options)
     try:  # The files first: a closed pipe must not cost them, nor a full disk the answer.
         for path, write in ((report, write_report), (csv, write_csv)):
             if path is not None:
-                write(analyses, path)
+                write(analyses, path, force=force)
                 note(f"Wrote {path}.")
     finally:
         (_print_briefly if reading["column"] == "all" else _print)(analyses, as_json)
