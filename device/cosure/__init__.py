@@ -9,7 +9,7 @@ For MicroPython 1.20 and later, and CPython. A module whose name starts with an 
 """
 
 from ._checks import CPYTHON, builtin, check_ends, check_number, check_options, check_switch, refuse
-from ._evaluate import evaluate, may_be_frozen
+from ._evaluate import NO_INTERVAL, evaluate, may_be_frozen
 from ._statement import statement
 from ._tally import Tally, fraction, namedtuple
 
@@ -53,7 +53,7 @@ def _operator(name: str) -> "Any":
 
     def apply(result: "Result", other: "Any" = (), name: str = name) -> "Any":  # Smaller than a closure.
         method = getattr(_part("_formula")(result), name)
-        return method() if name == "__neg__" else method(other)
+        return method() if name in ("__neg__", "__abs__") else method(other)
 
     return apply
 
@@ -97,6 +97,13 @@ class Result:
         offset, per = fraction(self._settings.offset)
         return top * per + offset * bottom, bottom * per
 
+    def _flag(self, word: str) -> None:
+        """Add a flag that the readings cannot show."""
+        if word not in self.flags:
+            self.flags.append(word)
+        if word in NO_INTERVAL:
+            self.k = self.U = None
+
     def __repr__(self) -> str:
         return statement(self, self.min if self.range == 0 else self.mean)
 
@@ -134,6 +141,7 @@ class Result:
     __pow__ = _operator("__pow__")
     __rpow__ = _operator("__rpow__")
     __neg__ = _operator("__neg__")
+    __abs__ = _operator("__abs__")
 
 
 class Meter:

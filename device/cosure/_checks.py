@@ -13,6 +13,10 @@ if CPYTHON:
     from ._fallbacks import builtin
 
 
+class Clipped(ValueError):
+    """A read has no reading to give, since its converter was at a rail."""
+
+
 def refuse(name: str, value: object, rule: str) -> "NoReturn":
     raise ValueError("%s must be %s, not %r" % (name, rule, value))
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # Standard uncertainties, but for `k` and `dof`: those are of the noise alone.
 Terms = namedtuple("Terms", "noise k dof resolution tolerance calibration wander")
 INFINITE_DOF = 1e9
+NO_INTERVAL = ("clipped", "stuck", "nonlinear")  # Under these flags, any U would be false.
 # In the readings' units. `below` and `above` are the distances from the mean to the extremes, `calm` is
 # the std without one spike, and `spread` is n times the sum of squared deviations, in the sums' units.
 Scatter = namedtuple("Scatter", "mean std calm below above spread")

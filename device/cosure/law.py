@@ -103,15 +103,15 @@ def _within(low: float, high: float, noise: float, dof: float, rest: float, widt
 def _conformity(result: "Any", low: "float | None", high: "float | None") -> "float | None":
     """The probability that the true value lies within limits (JCGM 106).
 
-    `result` has u, p, `_terms` and `_exact_mean()`.
+    `result` has u, U, p, `_terms` and `_exact_mean()`.
     """
     low = -INFINITY if low in (None, -INFINITY) else check_number("low", low)
     high = INFINITY if high in (None, INFINITY) else check_number("high", high)
     if low > high:
         refuse("high", high, "at least low")
-    u = result.u
-    if u is None:
+    if result.U is None:
         return None
+    u = result.u
     noise, k, dof, resolution, tolerance, calibration, wander = result._terms
     noise *= k / student(result.p, dof) / u  # The t law that has this method's interval.
     rest = (min(resolution, tolerance) / u) ** 2 + (calibration / u) ** 2 + (wander / u) ** 2

@@ -32,11 +32,11 @@ def test_each_start_has_its_own_mark(mpy):
     assert len({record_of(mpy, "pass")["boot"] for _ in range(3)}) > 1
 
 
-def test_format_3_has_every_key_of_format_1(unix):
+def test_format_4_has_every_key_of_format_1(unix):
     earlier = [json.loads(line) for line in LOG_V1.read_text().splitlines() if line.startswith('{"cosure"')]
     level = record_of(unix, [-70, -72], kind="LevelMeter")
     assert {key for record in earlier for key in record} - set(level) == {"raw", "time"}
-    assert level["cosure"] == 3
+    assert level["cosure"] == 4
 
 
 def test_out_gets_the_whole_record_and_nothing_is_printed(mpy):

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 
 # Where a record stands in a stream, what went wrong with its readings, and why records before it were lost.
-Place = namedtuple("Place", "source window period_ms start_ms duration_ms missed error unsent")
+Place = namedtuple("Place", "source window period_ms jitter start_ms duration_ms missed error unsent")
 BITS = 1  # Of this board's floats.
 while 1 + 0.5**BITS > 1:
     BITS += 1
@@ -120,7 +120,7 @@ def _place_of(result: "Any") -> Place:
     """Outside a stream, only the times that the result itself knows."""
     start, end = result._span_ms
     duration = end - start if start is not None and end >= start else None  # The clock may have been set.
-    return Place(None, None, None, start, duration, None, None, None)
+    return Place(None, None, None, None, start, duration, None, None, None)
 
 
 def _ends(ends: "tuple | None") -> str:
@@ -128,10 +128,12 @@ def _ends(ends: "tuple | None") -> str:
 
 
 def _sums(sums: "Sums", prefix: str) -> str:
-    """The keys come with `prefix`."""
-    text = ',"_exponent":%d,"_origin":%d,"_size":%d,"_batches":%s,"_squares":%d,"_steps":%d'
-    values = (sums.exponent, sums.origin, sums.size, sums.batches, sums.squares, sums.steps)
-    return (text.replace("_", prefix) % values).replace(" ", "")
+    """The keys come with `prefix`. The sums are text, since few readers of JSON take integers so large."""
+    text = ',"_exponent":%d,"_size":%d,"_origin":"%d","_batches":"%s"'
+    text += ',"_squares":"%d","_steps":"%d"'
+    batches = " ".join(map(str, sums.batches))
+    values = (sums.exponent, sums.size, sums.origin, batches, sums.squares, sums.steps)
+    return text.replace("_", prefix) % values
 
 
 def _result_fields(result: "Result") -> "Iterator[str]":
@@ -166,8 +168,9 @@ def _result_fields(result: "Result") -> "Iterator[str]":
         + _sums(summary.sums, "")
     )
     learned = r._evidence and r._evidence.learned
-    yield ',"last":%d,"moving":%s,"learned":%s' % (
+    yield ',"last":"%d","step_found":%s,"moving":%s,"learned":%s' % (
         summary.sums.last,
+        exact(settings.step is None),
         exact(settings.moving),
         "[%d,%r,%r,%r,%r,%r]" % tuple(learned) if learned else "null",
     )
@@ -202,7 +205,7 @@ def _head(result: "Any", place: Place) -> str:
     _seq += 1  # First, so that a record that is cut short or lost leaves a gap in the numbers.
     timing = ',"source":%r,"window":%r,"period_ms":%r,"start_ms":%r,"duration_ms":%r,"missed":%r'
     values = (place.source, place.window, place.period_ms, place.start_ms, place.duration_ms, place.missed)
-    return '{"cosure":3,"name":%s,"mean":%s,"unit":%s,"flags":%s%s,"seq":%d%s,"error":%s%s' % (
+    return '{"cosure":4,"name":%s,"mean":%s,"unit":%s,"flags":%s%s,"seq":%d%s,"jitter":%s,"error":%s%s' % (
         quoted(result.name),
         "null" if result.mean is None else decimal(*result._exact_mean()),
         quoted(result.unit),
@@ -210,6 +213,7 @@ def _head(result: "Any", place: Place) -> str:
         _SENDER,
         _seq,
         nulled(timing % values),
+        exact(place.jitter),
         quoted(place.error),
         ',"unsent":' + quoted(place.unsent) if place.unsent else "",
     )

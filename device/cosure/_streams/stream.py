@@ -121,7 +121,9 @@ class Stream:
             start, duration = start and start + duration - part, part
         source = self.channels.index(channel)
         unsent = self.sink.unsent
-        return Place(source, self._done, self._period_ms, start, duration, missed, channel.error, unsent)
+        return Place(
+            source, self._done, self._period_ms, False, start, duration, missed, channel.error, unsent
+        )
 
 
 def pairing(loop: "Loop") -> "Loop":

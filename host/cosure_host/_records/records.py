@@ -15,7 +15,7 @@ from typing import Any
 from .._errors import CosureError
 from .._maths.meter.result import METHODS, TERMS, Result, Settings
 
-FORMAT = 3
+FORMAT = 4
 LARGEST_SINGLE = 3.4028235e38
 START = b'{"cosure":'
 LONGEST_LINE = 8 << 20  # Bytes: some 300,000 raw readings.
@@ -59,6 +59,7 @@ _METER: Kinds = {
 }
 _METER_2: Kinds = {"u_wander": _MAYBE, "wander": _NUMBER, "rails": _ENDS, "despike": (bool,)}
 _METER_3: Kinds = {"moving": (bool,), "last": (int,), "learned": _ENDS}
+_METER_4: Kinds = {"step_found": (bool,)}
 _SLOPE: Kinds = {"slope": _MAYBE, "U_slope": _MAYBE}
 _AVERAGED: Kinds = {f"linear_{key}": kinds for key, kinds in _SUMS.items()}
 _LEVELS: Kinds = {
@@ -67,7 +68,19 @@ _LEVELS: Kinds = {
     **_AVERAGED,
 }
 _ANGLES: Kinds = {"period": _NUMBER, "turn": _NUMBER, "direction": _MAYBE, "resultant": _MAYBE, **_AVERAGED}
-_MEANINGFUL = {"kind", "raw", *_COMMON_2, *_METER, *_METER_2, *_METER_3, *_SLOPE, *_LEVELS, *_ANGLES}
+_MEANINGFUL = {
+    "kind",
+    "raw",
+    *_COMMON_2,
+    *_METER,
+    *_METER_2,
+    *_METER_3,
+    *_METER_4,
+    *_SLOPE,
+    *_LEVELS,
+    *_ANGLES,
+}
+_AS_TEXT = ("origin", "squares", "steps", "last", "linear_origin", "linear_squares", "linear_steps")
 _ITEM_KINDS: dict[str, set[type]] = {
     "flags": {str},
     "batches": {int},
@@ -103,7 +116,7 @@ class NewerRecord(CosureError):
 class Record(Mapping[str, Any]):
     """A record whose checksum held and whose fields have the right types.
 
-    It reads like the JSON object. `line` is its text as the board sent it.
+    It reads like the JSON object, with the exact sums as integers. `line` is its text as the board sent it.
     """
 
     fields: dict[str, Any]
@@ -154,11 +167,15 @@ def _kinds(version: int, formula: bool, keys: Collection[str]) -> Kinds:
     """The fields that such a record must have, and their types."""
     later = version > 1
     common = _COMMON | (_COMMON_2 if later else {}) | ({"unsent": (str,)} if "unsent" in keys else {})
+    if version > 3:
+        common |= {"jitter": (bool, type(None))}
     if later and formula:
         return common | {"kind": (str,), "inputs": (list,)}
     kinds = common | _METER | (_METER_2 if later else {}) | ({"raw": (list,)} if "raw" in keys else {})
     if version > 2:
         kinds |= _METER_3 | (_SLOPE if "slope" in keys or "U_slope" in keys else {})
+    if version > 3:
+        kinds |= _METER_4
     return kinds | (_LEVELS if "alpha" in keys else _ANGLES if later and "period" in keys else {})
 
 
@@ -219,6 +236,19 @@ def _finite(value: Any, depth: int = 20) -> bool:
     return True
 
 
+def _read_sums(record: dict[str, Any]) -> None:
+    """From format 4, the exact sums come as text."""
+    try:
+        for key in _AS_TEXT:
+            if type(text := record.get(key)) is str:
+                record[key] = int(text)
+        for key in "batches", "linear_batches":
+            if type(text := record.get(key)) is str:
+                record[key] = list(map(int, text.split()))
+    except ValueError:
+        raise DamagedRecord(f"its field {key} is out of range") from None
+
+
 def parse(line: bytes) -> Record:
     """Parse a line that is one record and nothing else. A log's `time` after the checksum is kept."""
     end = _END.fullmatch(line, max(line.rfind(b',"crc":"'), 0))
@@ -238,6 +268,8 @@ def parse(line: bytes) -> Record:
         raise DamagedRecord("it is not JSON: there is more after its end")
     if not version or record["cosure"] != version:
         raise DamagedRecord("its format version is not valid")
+    if version > 3:
+        _read_sums(record)
     types = tuple(map(type, record.values()))
     _shape(version, record.get("kind") == "formula", tuple(record), types).check(record)
     return Record(record, line[: end.end(1)] + b'"}')
