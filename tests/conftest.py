@@ -10,7 +10,7 @@ from hypothesis import settings
 
 from cosure_host import VirtualBoard
 from cosure_host._cli import run
-from runtimes import Board, Microbit, MissingRuntime, Qemu, SinglePort, UnixPort, Wasm
+from runtimes import Board, MissingRuntime, SinglePort, UnixPort, Wasm
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
 settings.load_profile("seeded")
@@ -130,20 +130,8 @@ def small_ints(request):
     return request.getfixturevalue(request.param)
 
 
-@pytest.fixture(scope="session")
-def microbit():
-    """A micro:bit under QEMU, with the small edition on it."""
-    yield from _start(Microbit)
-
-
 @pytest.fixture
 def virtual(unix):
     """A new, empty virtual board."""
     with VirtualBoard() as board:
         yield board
-
-
-@pytest.fixture
-def qemu():
-    """A new, empty micro:bit under QEMU."""
-    yield from _start(Qemu)

@@ -44,7 +44,6 @@ def test_a_wheel_holds_what_a_board_needs(tmp_path):
     subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name: wheel.read(name) for name in device_sources()} == device_sources()
-        assert "cosure_host/_boards/small_edition.zip" in wheel.namelist()
 
 
 def loaded_after(code):

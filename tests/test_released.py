@@ -37,13 +37,9 @@ def test_sessions(path, run_session):
 def test_positional_arguments_on_the_board(mpy):
     program = """
 from cosure import *
-from cosure_db import to_linear
-from cosure_law import cdf, factor, probability, short_factor
-from cosure_level import LevelMeter
-from cosure_record import emit
-from cosure_sampler import Sampler
-from cosure_stream import run
-from cosure_window import Window
+from cosure import LevelMeter, Sampler, Window, emit, run
+from cosure.db import to_linear
+from cosure.law import cdf, factor, probability, short_factor
 
 m = Meter("x", "V", 2, 10, 4, (0, 99), 0.5, 0.25, 0.125)
 run(([8, 100, 20, 12].pop, m), 4, 1, True, 1, 0.9, "student", True)

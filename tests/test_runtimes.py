@@ -43,10 +43,6 @@ def test_a_board_on_a_port_is_left_as_it_was(virtual):
     assert [path.name for path in virtual.root.rglob("*")] == ["lib"]
 
 
-def test_the_microbit_holds_the_small_edition(microbit):
-    assert microbit.run("import cosure\nprint(cosure.Meter)") == "<class 'Meter'>\n"
-
-
 def test_viper_is_there_when_it_says_so(mpy):
     if not mpy.viper:
         pytest.skip("no machine code for this processor")

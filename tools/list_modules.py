@@ -8,7 +8,7 @@ from cosure_host._boards.runtime import device_sources
 
 
 def listing() -> str:
-    pairs = ([name, f"device/{name if '/' in name else 'compat/' + name}"] for name in device_sources())
+    pairs = ([name, f"device/{name}"] for name in device_sources())
     urls = ",\n".join(f"    {json.dumps(pair)}" for pair in pairs)
     return f'{{\n  "version": "{__version__}",\n  "urls": [\n{urls}\n  ]\n}}\n'
 

@@ -71,7 +71,7 @@ def check() -> int:
         install(f"stubs-{port}", ["--upgrade", "--target", stubs, f"micropython-{port}-stubs==1.29.*"])
         options = ["--config-file", "tools/mypy-device.ini", "--custom-typeshed-dir", stubs]
         options += ["--cache-dir", f".mypy_cache/{port}"]
-        folders = [stubs, "device", "device/compat", "examples"]
+        folders = [stubs, "device", "examples"]
         environment = {**os.environ, "MYPYPATH": os.pathsep.join(folders)}
         failed |= subprocess.call([PYTHON, "-m", "mypy", *options, *files], cwd=ROOT, env=environment)
     return failed

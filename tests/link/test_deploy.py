@@ -13,8 +13,10 @@ import pytest
 import serial
 
 from cosure_host import CosureError, VirtualBoard, deploy, read, selftest
-from cosure_host._boards import runtime
-from cosure_host._boards.flash import checksum
+from cosure_host._boards import flash, runtime, survey
+from cosure_host._boards.compiling import compiled
+from cosure_host._boards.flash import digest
+from cosure_host._boards.layout import Changes
 from cosure_host._boards.remote import mpremote
 from cosure_host._trials import demo
 
@@ -64,8 +66,13 @@ def names_in(folder):
 
 
 @pytest.fixture(scope="module")
-def modules():
-    return runtime.stripped_sources()
+def modules(unix):
+    """The package as `deploy` compiles it for the virtual board."""
+    return compiled(runtime.stripped_sources(), int(unix.run("import sys; print(sys.implementation._mpy)")))
+
+
+def leave_heap(board, free):
+    (board.root / "boot.py").write_text(f"import gc\ngc.collect()\nheld = bytearray(gc.mem_free() - {free})")
 
 
 @pytest.fixture
@@ -111,13 +118,15 @@ def booting_port(stocked):
     os.close(near)
 
 
-def test_an_upgrade_then_read_and_validate(virtual, cli, tmp_path):
-    released = ["cosure.py", "cosure_sums.py", "cosure_plain.py", "cosure_stream.py"]
+def test_an_upgrade_then_read_and_validate(virtual, modules, cli, tmp_path):
+    released = [f"cosure_{part}.py" for part in ("db", "law", "level", "record", "stream")]
     for folder in virtual.root, virtual.root / "lib":
         write(folder, dict.fromkeys([*released, "cosure_mine.py"], b"1 / 0"))
+    write(virtual.root / "lib/cosure", dict.fromkeys(["__init__.py", "_gone/deep/part.mpy"], b"1 / 0"))
     assert cli("deploy", "--port", virtual.port, "--main", app(tmp_path, 7)).status == 0
-    library = {f"lib/{name}" for name in [*runtime.device_sources(), "cosure_mine.py"]}
+    library = {f"lib/{name}" for name in [*modules, "cosure_mine.py"]}
     assert names_in(virtual.root) == library | {"cosure_mine.py", "main.py", "cosure_main"}
+    assert not (virtual.root / "lib/cosure/_gone").exists()
     shown = cli("read", "--port", virtual.port, "--count", 3, "--out", tmp_path / "log", "--timeout", 20)
     assert shown.out.count("v = (7.00 ± 0.48), 95 % [no-spread, quantised]") == 3
     assert cli("validate", tmp_path / "log").status == 0
@@ -128,65 +137,100 @@ def test_an_upgrade_then_read_and_validate(virtual, cli, tmp_path):
 
 
 def test_a_users_files_are_left_alone_or_kept(stocked, tmp_path):
-    own = b"print('mine')\n" * 20
-    write(stocked.root, {"main.py": own, "cosure.py": b"script = 1"})
-    deploy(stocked.port)
-    assert (stocked.root / "main.py").read_bytes() == own
-    assert deploy(stocked.port, main=app(tmp_path, 1)).backup == "main.bak1"
+    own = {
+        "main.py": b"print('mine')",
+        "cosure.py": b"script = 1",
+        "set up.json": b"[1]",
+        "main.bak1": b"old",
+    }
+    write(stocked.root, own)
+    write(tmp_path, {"set up.json": b"[2]"})
+    assert deploy(stocked.port, with_files=tmp_path / "set up.json").backup is None
+    assert (stocked.root / "main.py").read_bytes() == own["main.py"]
+    write(tmp_path, {"set up.json": b"[3]"})  # The one on the board is cosure's copy, and may go.
+    assert (
+        deploy(stocked.port, main=app(tmp_path, 1), with_files=tmp_path / "set up.json").backup == "main.bak2"
+    )
     (stocked.root / "main.py").write_text("edited = True")
-    assert deploy(stocked.port, main=app(tmp_path, 2)).backup == "main.bak2"
-    kept = [(stocked.root / name).read_bytes() for name in ("main.bak1", "main.bak2", "cosure.bak1")]
-    assert kept == [own, b"edited = True", b"script = 1"]
+    assert deploy(stocked.port, main=app(tmp_path, 2)).backup == "main.bak3"
+    assert {path.name: path.read_bytes() for path in stocked.root.glob("*.bak*")} == {
+        "cosure.bak1": own["cosure.py"],
+        "set up.json.bak1": own["set up.json"],
+        "main.bak1": own["main.bak1"],
+        "main.bak2": own["main.py"],
+        "main.bak3": b"edited = True",
+    }
     assert first_mean(stocked.port) == 2
 
 
 def test_an_interrupted_or_damaged_copy_is_mended(stocked, modules):
-    (stocked.root / "lib/cosure/__init__.py").unlink()
-    cut = {"cosure/_tally.py": modules["cosure/_tally.py"][:256]}
-    write(stocked.root / "lib", cut | {"cosure/db.py": modules["cosure/db.py"].swapcase()})
-    assert deploy(stocked.port).copied == [f"/lib/cosure/{name}.py" for name in ("_tally", "db", "__init__")]
+    (stocked.root / "lib/cosure/__init__.mpy").unlink()
+    cut = {"cosure/_tally.mpy": modules["cosure/_tally.mpy"][:256]}
+    write(stocked.root / "lib", cut | {"cosure/db.mpy": modules["cosure/db.mpy"].swapcase()})
+    assert deploy(stocked.port).copied == [f"/lib/cosure/{name}.mpy" for name in ("_tally", "db", "__init__")]
 
 
-def test_compiled_modules_and_further_files(stocked, cli, tmp_path):
-    pytest.importorskip("mpy_cross")
-    write(tmp_path, {"driver.py": b"\xef\xbb\xbfvalue = 40", "offset.txt": b"2", "cosure.py": b""})
+def test_a_file_that_changes_on_its_way_is_found_out(stocked, tmp_path):
+    boot = "import builtins\nbuiltins.open = lambda name, mode, o=open: o(name, mode.replace('w', 'a'))"
+    write(stocked.root, {"boot.py": boot.encode(), "lib/cosure/db.mpy": b"M"})
+    with pytest.raises(CosureError, match=r"db\.mpy did not arrive whole"):
+        deploy(stocked.port)
+
+
+def test_further_files_and_selftest(stocked, modules, cli, tmp_path):
+    write(tmp_path, {"driver.py": b"\xef\xbb\xbfvalue = 40", "offset.txt": b"2"})
     program = app(tmp_path, "__import__('driver').value + int(open('offset.txt').read())")
     further = ["--with", tmp_path / "driver.py", "--with", tmp_path / "offset.txt"]
-    assert cli("deploy", "--port", stocked.port, "--mpy", "--main", program, *further).status == 0
+    shown = json.loads(
+        cli("deploy", "--port", stocked.port, "--mpy", "--main", program, *further, "--json").out
+    )
+    assert (shown["copied"], shown["removed"]) == (["driver.py", "offset.txt", "main.py"], [])
     assert first_mean(stocked.port) == 42
-    (tmp_path / "offset.txt").write_text("3")
-    again = json.loads(cli("deploy", "--port", stocked.port, *further, "--json").out)
-    assert (again["copied"], again["removed"]) == (["offset.txt"], [])  # It stays compiled.
 
     done = cli("selftest", "--port", stocked.port, "--json")
     outcomes = [json.loads(line) for line in done.out.splitlines()]
     assert done.status == 0
     assert [outcome["viper"] for outcome in outcomes if "array" in outcome["case"]] == [True] * 3
-    assert names_in(stocked.root / "lib") == {name[:-2] + "mpy" for name in runtime.device_sources()}
+    assert names_in(stocked.root / "lib") == set(modules)
     assert (stocked.root / "main.py").read_bytes() == program.read_bytes()
-    with pytest.raises(CosureError, match="name of one of cosure's own files"):
-        deploy(stocked.port, with_files=tmp_path / "cosure.py")
 
 
-@pytest.mark.parametrize("option", [["--no-mpy"], []])
-def test_an_earlier_compiled_package_gives_way_to_source(option, stocked, modules, cli, monkeypatch):
-    earlier = ["__init__.mpy", "_stream.mpy", "_viper.py", "_meters/viper.mpy", "_gone/deep/part.mpy"]
-    write(stocked.root / "lib/cosure", dict.fromkeys(earlier, b"M"))
-    if not option:
+@pytest.mark.parametrize(
+    ("option", "told"),
+    [(["--no-mpy"], "a stream from source needs"), ([], "as source.*mpy-cross is not installed")],
+)
+def test_compiled_modules_give_way_to_source(option, told, stocked, cli, monkeypatch):
+    sources = runtime.stripped_sources()
+    write(stocked.root / "lib", {name: sources[name] for name in sources if "__init__" not in name})
+    if option:
+        leave_heap(stocked, survey._HEAP_FOR_SOURCE[64] - 2000)
+    else:
         monkeypatch.setitem(sys.modules, "mpy_cross", None)
     shown = cli("deploy", "--port", stocked.port, *option)
     assert shown.status == 0
-    assert ("replaced by source: mpy-cross is not installed" in shown.err) == (not option)
-    assert names_in(stocked.root / "lib") == set(modules)
-    assert not (stocked.root / "lib/cosure/_gone").exists()
+    assert re.search(told, shown.err)
+    assert names_in(stocked.root / "lib") == set(sources)
 
 
-def test_the_least_heap_holds_a_compiled_stream(stocked, cli, tmp_path):
-    pytest.importorskip("mpy_cross")
-    write(stocked.root, {"boot.py": b"import gc\ngc.collect()\nheld = bytearray(gc.mem_free() - 90_000)"})
-    assert "on a MemoryError, deploy with --mpy" in cli("deploy", "--port", stocked.port, "--no-mpy").err
-    done = deploy(stocked.port, main=app(tmp_path, 7))  # Left to itself, it compiles for such a board.
-    assert (done.shrunk, done.traceback, first_mean(stocked.port)) == (False, None, 7)
+def test_the_least_heap_holds_a_stream(stocked, tmp_path):
+    leave_heap(stocked, survey._LEAST_HEAP[64] + 3000)  # The survey itself takes a little.
+    assert deploy(stocked.port, main=app(tmp_path, 7)).traceback is None
+    assert first_mean(stocked.port) == 7
+
+
+@pytest.mark.parametrize("command", ["deploy", "selftest"])
+def test_a_board_that_is_too_small_is_refused_and_runs_on(command, virtual, cli):
+    leave_heap(virtual, 12_000)
+    write(virtual.root, {"main.py": b"open('ran', 'w').close()", "cosure.py": b""})
+    shown = cli(command, "--port", virtual.port)
+    assert shown.status == 2
+    assert re.search(
+        rf"has 1\d,\d+ bytes of free heap, and cosure needs {survey._LEAST_HEAP[64]:,}", shown.err
+    )
+    deadline = time.monotonic() + 20
+    while not (virtual.root / "ran").exists() and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert names_in(virtual.root) == {"boot.py", "main.py", "cosure.py", "ran"}
 
 
 def test_a_program_that_dies_as_it_starts(stocked, cli, tmp_path):
@@ -200,17 +244,17 @@ def test_a_program_that_dies_as_it_starts(stocked, cli, tmp_path):
 
 def test_a_board_that_is_deaf_as_it_boots(stocked, booting_port, tmp_path):
     running = b"import time\nwhile True: time.sleep(0.1)"
-    write(stocked.root, {"main.py": running, "cosure_main": b"%d" % checksum(running)})  # So not backed up.
+    write(stocked.root, {"main.py": running, "cosure_main": f"main.py {digest(running)}".encode()})
     done = deploy(booting_port, main=app(tmp_path, 3))
-    assert (done.copied, done.traceback) == (["main.py"], None)
+    assert (done.copied, done.backup, done.traceback) == (["main.py"], None, None)
 
 
 @pytest.mark.parametrize(("in_rom", "home"), [("driver.py", "/lib/"), ("cosure.py", "")])
-def test_a_rom_is_not_written_to_and_does_not_hide_the_modules(in_rom, home, stocked):
+def test_a_rom_is_not_written_to_and_does_not_hide_the_modules(in_rom, home, stocked, modules):
     boot = b"import sys\nsys.path[2:2] = ['/rom', '/rom/lib']"
     write(stocked.root, {"boot.py": boot, f"rom/lib/{in_rom}": b""})
     done = deploy(stocked.port)
-    assert set(done.copied + done.unchanged) == {home + name for name in runtime.device_sources()}
+    assert set(done.copied + done.unchanged) == {home + name for name in modules}
     assert names_in(stocked.root / "rom") == {f"lib/{in_rom}"}
 
 
@@ -220,6 +264,14 @@ def test_a_board_without_room_keeps_the_modules_that_it_has(virtual):
     with pytest.raises(CosureError, match=r"file system is full.*nothing was changed"):
         deploy(virtual.port)
     assert mpremote(virtual.port, ["exec", "print(os.listdir('lib'))"]) == "['cosure.py']\n"
+
+
+def test_a_file_that_fills_the_board_is_not_left_cut_short(virtual):
+    write(virtual.root, {"boot.py": LITTLEFS.encode(), "disk": bytes(4 * 4096)})
+    board = survey.survey(virtual.port)
+    with pytest.raises(CosureError, match=r"file system is full at table\.bin"):
+        flash.apply(board, Changes({}, [], {"table.bin": bytes(range(32, 127)) * 100}))
+    assert mpremote(virtual.port, ["exec", "print(os.listdir())"]) == "[]\n"
 
 
 def test_a_program_that_ignores_ctrl_c(virtual):
@@ -233,9 +285,7 @@ def test_a_program_that_ignores_ctrl_c(virtual):
         mpremote(virtual.port, ["exec", "pass"], seconds=1)
 
 
-def test_selftest_without_a_file_system_takes_only_the_modules_that_it_uses(virtual, monkeypatch):
-    package = runtime.device_sources() | {"cosure/_unused.py": b"x = '%s'" % (b"x" * 200_000)}
-    monkeypatch.setattr(runtime, "device_sources", lambda: package)
+def test_selftest_without_a_file_system(virtual):
     boot = "import gc, vfs\nvfs.umount('/')\ngc.collect()\nheld = bytearray(gc.mem_free() - 200_000)"
     (virtual.root / "boot.py").write_text(boot)
     assert [outcome.problems for outcome in selftest(virtual.port)] == [[]] * 8

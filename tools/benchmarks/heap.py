@@ -1,13 +1,13 @@
 """The least free heap in which two programs run, as source and compiled. It deploys to the board.
 
-`deploy` gives the small edition to a board with less than these figures and a margin.
+`deploy` refuses a board with less than these figures and a margin.
 """
 
 import argparse
 from contextlib import ExitStack, closing
 
 from cosure_host import VirtualBoard, deploy
-from cosure_host._boards.repl import Raised, Repl
+from runtimes.repl import Raised, Repl
 
 PROGRAMS = {
     "stream 200 raw readings": """

@@ -6,22 +6,10 @@
 | SinglePort | single precision                            | speed, heap, 31-bit integers      |
 | Wasm       | 31-bit integers, and so what allocates      | single precision, viper, heap     |
 | Board      | all of it, on a serial port                 |                                   |
-| Microbit   | the frozen small edition                    | everything modern                 |
 """
 
 from .base import MissingRuntime, ProgramError, Runtime
 from .board import Board
-from .microbit import Microbit, Qemu
 from .processes import SinglePort, UnixPort, Wasm
 
-__all__ = [
-    "Board",
-    "Microbit",
-    "MissingRuntime",
-    "ProgramError",
-    "Qemu",
-    "Runtime",
-    "SinglePort",
-    "UnixPort",
-    "Wasm",
-]
+__all__ = ["Board", "MissingRuntime", "ProgramError", "Runtime", "SinglePort", "UnixPort", "Wasm"]

@@ -4,10 +4,10 @@ import ast
 from pathlib import PurePosixPath
 
 from cosure_host._boards.layout import folders_of
-from cosure_host._boards.repl import Raised, Repl
 from cosure_host._boards.runtime import stripped_sources
 
 from .base import PROGRAM_SECONDS, Files, ProgramError, encoded
+from .repl import Raised, Repl
 
 FOLDER = "cosure_tests"  # All that is written lies in here, and goes again at the end.
 _PROBE = """

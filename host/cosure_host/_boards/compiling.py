@@ -9,7 +9,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from .._errors import CosureError
+from .remote import Refusal
 
 # In the order of their numbers in sys.implementation._mpy, from 1. 0 is firmware without machine code.
 _PROCESSORS = "x86 x64 armv6 armv6m armv7m armv7em armv7emsp armv7emdp xtensa xtensawin rv32imc rv64imc"
@@ -31,9 +31,9 @@ _FAULTS = (
 )
 
 
-class CannotCompile(CosureError):
+class CannotCompile(Refusal):
     def __init__(self, reason: str) -> None:
-        super().__init__(f"cannot compile the modules: {reason}, or deploy without --mpy")
+        super().__init__(f"cannot compile the modules: {reason}, or deploy with --no-mpy")
         self.reason = reason
 
 
@@ -58,7 +58,7 @@ def _compiler(mpy_version: str) -> list[str]:
     earlier = [*launcher, "--bytecode", mpy_version]
     try:
         _run([*earlier, "--version"])
-    except CosureError:
+    except CannotCompile:
         raise CannotCompile(
             f"this mpy-cross cannot write the board's .mpy {mpy_version}; upgrade it"
         ) from None

@@ -1,18 +1,20 @@
 """The user's program: reading its files as a board needs them, and watching it start."""
 
-import codecs
 import contextlib
 import os
 import re
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import serial
 
+from .._decoding import decode
 from .._errors import CosureError
 from .._records.records import START
 from .ports import PROMPT, open_port, send_reset
+from .remote import Refusal
+from .survey import RECEIPT
 
 FilePath = str | os.PathLike[str]
 WATCH_SECONDS = 5.0
@@ -23,17 +25,6 @@ _EXCEPTION = re.compile(r"Traceback \(most recent call last\):\n(?: .*\n)*.*|\nM
 _BANNER = re.compile(r"MicroPython \S+ on .*\n.*\n>>> $")
 
 
-def _as_utf8(source: bytes, path: FilePath, report: Callable[[str], None]) -> bytes:
-    """MicroPython takes only UTF-8 with no byte order mark. Notepad and PowerShell write other things."""
-    if source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return source.decode("utf-16", errors="replace").encode()
-    try:
-        return source.decode("utf-8-sig").encode()
-    except UnicodeDecodeError:
-        report(f"{path} is not UTF-8, so it is taken as Windows-1252")
-        return source.decode("cp1252", errors="replace").encode()
-
-
 def _read(path: FilePath, option: str) -> bytes:
     try:
         return Path(path).read_bytes()
@@ -41,20 +32,23 @@ def _read(path: FilePath, option: str) -> bytes:
         raise CosureError(f"cannot read {path}: {error.strerror}; check the path after {option}") from error
 
 
-def program_files(
-    main: FilePath | None, others: Iterable[FilePath], report: Callable[[str], None]
-) -> dict[str, bytes]:
-    """The files for the board's top folder, by their names there. main.py comes last."""
+def program_files(main: FilePath | None, others: Iterable[FilePath]) -> dict[str, bytes]:
+    """The files for the board's top folder, by their names there. main.py comes last.
+
+    MicroPython takes source only as UTF-8 with no byte order mark. Notepad and PowerShell write other things.
+    """
     files: dict[str, bytes] = {}
     for path in others:
         name, content = Path(path).name, _read(path, "--with")
-        if name == "main.py":
+        if name.lower() == "main.py":
             raise CosureError(f"{path} would be the board's program; give it with --main")
-        if name in files:
+        if name.lower() in ("cosure", "cosure.py", "cosure.mpy", RECEIPT):
+            raise CosureError(f"{name} has the name of one of cosure's own files; rename it")
+        if name.lower() in map(str.lower, files):
             raise CosureError(f"two files after --with are called {name}; rename one")
-        files[name] = _as_utf8(content, path, report) if name.endswith(".py") else content
+        files[name] = decode(content).encode() if name.endswith(".py") else content
     if main is not None:
-        files["main.py"] = _as_utf8(_read(main, "--main"), main, report)
+        files["main.py"] = decode(_read(main, "--main")).encode()
     return files
 
 
@@ -72,9 +66,9 @@ def _listen(connection: serial.Serial, seconds: float) -> bytes:
     return heard
 
 
-def last_words(printed: bytes, prompt_is_late: bool = False) -> str | None:
+def last_words(printed: bytes) -> str | None:
     """The traceback that a program ended with, if it did. One that it printed and outlived does not count."""
-    if not (printed.endswith(PROMPT) or prompt_is_late):
+    if not printed.endswith(PROMPT):
         return None
     text = _BANNER.sub("", printed.rpartition(START)[2].decode(errors="replace").replace("\r", ""))
     starts = [match.start() for match in _EXCEPTION.finditer(text)]
@@ -86,3 +80,13 @@ def restart(port: str, watch_seconds: float = 0) -> bytes:
     with open_port(port) as connection:
         send_reset(connection)
         return _listen(connection, watch_seconds)
+
+
+@contextlib.contextmanager
+def restarted_if_refused(port: str) -> Iterator[None]:
+    """Looking at a board stops its program. One that is then refused is left running, as it was."""
+    try:
+        yield
+    except Refusal:
+        restart(port)
+        raise

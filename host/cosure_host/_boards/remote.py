@@ -1,6 +1,7 @@
 """Running mpremote. Its Python interface is declared unstable, so it runs as a program."""
 
 import os
+import re
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -9,8 +10,9 @@ from typing import NamedTuple
 from .._errors import CosureError
 from .ports import NoAnswer, open_port
 
-# A micro:bit has room for 63 bytes of input, and an emulated one is sent them all at once.
-SHORT_COMMAND = 62
+
+class Refusal(CosureError):
+    """The job cannot be done on this board, and nothing on it was changed."""
 
 
 class BoardException(CosureError):
@@ -34,18 +36,6 @@ def garbled(port: str) -> CosureError:
 def statements(lines: Iterable[str]) -> list[str]:
     """mpremote's arguments that run each line as a command of its own."""
     return [word for line in lines for word in ("exec", line)]
-
-
-def definitions(source: str) -> list[str]:
-    """mpremote's arguments that run `source` of any length, in commands that any board can take.
-
-    Each paragraph is compiled alone, which takes less heap.
-    """
-    lines = []
-    for paragraph in source.split("\n\n"):
-        pieces = [paragraph[at : at + 24] for at in range(0, len(paragraph), 24)]
-        lines += ["s=''", *(f"s+={piece!a}" for piece in pieces), "exec(s);del s"]
-    return statements(lines)
 
 
 def mpremote(
@@ -74,6 +64,10 @@ def mpremote(
     if "could not enter raw repl" in err:
         raise NoAnswer(port)
     last = (err.strip() or out.strip() or "no message").splitlines()[-1]
-    if "Traceback (most recent call last)" in out or "Error" in out or last.startswith("mpremote: cp"):
+    if (
+        "Traceback (most recent call last)" in out
+        or "Error" in out
+        or re.match(r"mpremote: (cp|rm|rmdir|sha256sum):", last)
+    ):
         raise BoardException(f"the board on {port} reports: {last}")
     raise CosureError(f"mpremote failed on {port}: {last}; check the cable and try again")

@@ -7,25 +7,17 @@ from pathlib import Path
 from .._errors import CosureError
 from .stripping import stripped
 
-_EARLIER_NAMES = ("db", "law", "level", "record", "sampler", "stream", "window")
-
-
-def _device_folders() -> tuple[Path, Path]:
-    """Where the package and the earlier names of its parts were installed. They are found, never imported."""
-    spec = find_spec("cosure_stream")  # Not "cosure": a user's own cosure.py may be in the way.
-    names = Path(spec.origin).parent if spec and spec.origin else Path()
-    for package in names / "cosure", names.parent / "cosure":  # From a wheel, and in a clone.
-        if spec and (package / "_tally.py").exists():
-            return package, names
-    raise CosureError("the device modules are missing from this installation; install cosure again")
-
 
 def device_sources() -> dict[str, bytes]:
-    """The modules that a board needs, by their path in its library."""
-    package, names = _device_folders()
-    paths = {path.relative_to(package.parent).as_posix(): path for path in sorted(package.rglob("*.py"))}
-    paths |= {f"cosure_{part}.py": names / f"cosure_{part}.py" for part in _EARLIER_NAMES}
-    return {name: path.read_bytes() for name, path in paths.items()}
+    """The modules that a board needs, by their path in its library.
+
+    They are looked for beside this package, since an import could find a user's own cosure.py.
+    """
+    beside = Path(__file__).resolve().parents[2]
+    for library in beside, beside.parent / "device":  # From a wheel, and in a clone.
+        if paths := sorted(library.glob("cosure/**/*.py")):
+            return {path.relative_to(library).as_posix(): path.read_bytes() for path in paths}
+    raise CosureError("the device modules are missing from this installation; install cosure again")
 
 
 def stripped_sources() -> dict[str, bytes]:

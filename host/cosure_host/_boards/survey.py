@@ -1,58 +1,57 @@
-"""Asking a board what it is, and what it holds of cosure."""
+"""Asking a board what it is and what it holds, and refusing one that cannot run the package."""
 
 import ast
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
-from .ports import NoAnswer, find_port, interrupt, open_port
-from .remote import NO_PAUSES, Pauses, definitions, garbled, mpremote, statements
+from .ports import NoAnswer, interrupt, open_port
+from .remote import NO_PAUSES, Pauses, Refusal, garbled, mpremote, statements
 
 FOLDER = -1  # In place of a file's size.
+RECEIPT = "cosure_main"  # A file on the board: the name and SHA-256 of each file of a deployed program.
 _OLDEST = (1, 20)
-# Bytes, by the bits of a word. docs/evidence/board.md has the measurements.
+# Bytes for a stream, by the bits of a word. docs/evidence/board.md has the measurements.
 _LEAST_HEAP = {32: 58_000, 64: 86_000}
-_HEAP_FOR_SOURCE = {32: 88_000, 64: 122_000}  # With less, a stream may fit only if it is compiled.
+_HEAP_FOR_SOURCE = {32: 88_000, 64: 122_000}
 _AWAKE_SECONDS = 0.25  # A board that takes longer to answer may boot whenever its port is opened.
 _LONGEST_PAUSE = 3.0
-_FACTS = """
-import gc,os,sys
-gc.collect();h=gc.mem_free();i=sys.implementation
-try:n=os.listdir();n=n if n or not hasattr(os,'statvfs') or os.statvfs('')[0] else None
-except (OSError,AttributeError):n=None
-
-w=64 if getattr(sys,'maxsize',0)>>16>>16 else 32
-print(repr((sys.platform,i.version[:3],getattr(i,'_mpy',0),w,h,hasattr(os,'mkdir'),
- n and [x for x in n if x[:4] in('cosu','main')])))
-"""
-# It prints one line: the files with their sizes, then the library, built_in and the room that is left.
-_FOLDERS = """
-import os,sys
-rom=[p for p in sys.path if p=='.frozen' or (p+'/').startswith('/rom/')]
-
-libs=[p.rstrip('/')+'/' for p in sys.path if p not in rom and ('/'+p).rstrip('/').endswith('/lib')]
-lib=libs[0] if libs and libs[0]!=os.getcwd()+'/' else ''
-
-sys.path.clear();sys.path.extend(rom);sys.modules.pop('cosure',0)
-try:import cosure;built_in=True
-except Exception as e:built_in="'cosure'" not in str(e)
-
-def show(n):
- t=os.stat(n);d=t[0]&0x4000;print('%r:%d,'%(n,-1 if d else t[6]),end='')
- if d and '/cosure/' in '/'+n+'/':todo.append(n+'/')
-
-print('{',end='');todo=list({'',lib})
-while todo:
- d=todo.pop()
- try:names=os.listdir(d[:-1])
- except OSError:continue
- for n in names:
-  if 'cosure' in d+n or (d+n)[:4]=='main':show(d+n)
-
-try:t=os.statvfs(os.getcwd())
-except (OSError,AttributeError):t=[0]*5
-print('},%r,%r,%d,%d'%(lib,built_in,t[1],t[4]))
+# Short statements, so that even the smallest board can say why it is refused.
+_FACTS = [
+    "import gc,sys;gc.collect();h=gc.mem_free()",
+    "w=64 if getattr(sys,'maxsize',0)>>16>>16 else 32",
+    "i=sys.implementation;m=getattr(i,'_mpy',0)",
+    "print(repr((sys.platform,i.version[:3],m,w,h)))",
+]
+_FILES = f"""
+import os, sys
+rom = [p for p in sys.path if p == '.frozen' or (p + '/').startswith('/rom/')]
+libs = [p.rstrip('/') + '/' for p in sys.path if p not in rom and ('/' + p).rstrip('/').endswith('/lib')]
+sys.path[:] = rom
+sys.modules.pop('cosure', None)
+try:
+    import cosure
+    built_in = True
+except Exception as error:
+    built_in = "'cosure'" not in str(error)
+def attempt(action, otherwise):
+    try:
+        return action()
+    except (OSError, AttributeError):
+        return otherwise
+room = attempt(lambda: os.statvfs(os.getcwd()), [0] * 5)
+has_files = attempt(lambda: bool(room[0] or os.listdir()), False)
+library = libs[0] if has_files and libs and libs[0] != os.getcwd() + '/' else ''
+folders = list(set(('', library)))
+print('{{', end='')
+while folders:
+    folder = folders.pop()
+    for entry in attempt(lambda: os.ilistdir(folder[:-1]), ()):
+        path, is_folder = folder + entry[0], entry[1] == 0x4000
+        print('%r: %d,' % (path, {FOLDER} if is_folder else (entry + (0,))[3]), end='')
+        if is_folder and '/cosure/' in '/' + path + '/':
+            folders.append(path + '/')
+receipt = attempt(lambda: open({RECEIPT!r}, 'rb').read(), b'')
+print('}},', repr((has_files, library, built_in, room[1], room[4], receipt))[1:-1])
 """
 
 
@@ -63,19 +62,17 @@ class Survey:
     port: str
     pauses: Pauses
     platform: str
-    version: tuple[int, ...]
     mpy: int  # sys.implementation._mpy: the compiled files that it takes.
     word_bits: int
     free_heap: int
-    has_folders: bool
-    has_files: bool
-    # The paths that start with "main" or hold "cosure", and all that is in the package's folder, with their
-    # sizes where the board tells them.
+    # The paths in its top folder, its library and the package, with their sizes where it tells them.
     files: dict[str, int] = field(default_factory=dict)
+    has_files: bool = True
     library: str = ""  # The first writable lib on its path, such as "/lib/"; or "", the top folder.
     built_in: bool = False  # Has its firmware or its ROM a cosure, which would hide the library's?
     block_size: int = 0  # Or 0, if it does not tell.
     free_blocks: int = 0
+    receipt: bytes = b""
 
     @property
     def spare_heap(self) -> int:
@@ -83,35 +80,12 @@ class Survey:
         return self.free_heap - _LEAST_HEAP[self.word_bits]
 
     @property
-    def is_tight_for_source(self) -> bool:
-        return self.free_heap < _HEAP_FOR_SOURCE[self.word_bits]
+    def heap_for_source(self) -> int:
+        return _HEAP_FOR_SOURCE[self.word_bits]
 
-    @property
-    def shortcoming(self) -> str | None:
-        """Why it cannot have the package, and gets the small edition."""
-        if self.spare_heap < 0:
-            needed = _LEAST_HEAP[self.word_bits]
-            return f"has {self.free_heap:,} bytes of free heap, and the package needs {needed:,}"
-        if self.version < _OLDEST:
-            return "runs MicroPython {}.{}, and the package needs {}.{}".format(*self.version[:2], *_OLDEST)
-        return "has no folders for the package" if self.has_files and not self.has_folders else None
-
-    @property
-    def small(self) -> bool:
-        return self.shortcoming is not None
-
-    @property
-    def has_compiled_package(self) -> bool:
-        """Any one file tells, since the last copy may have been cut short."""
-        return any(re.search(r"(^|/)cosure/_[\w/]+\.mpy$", path) for path in self.files)
-
-    def run(self, source: str, lines: Iterable[str] = (), seconds: float = 120) -> str:
-        """Run `source` and then some short `lines`, after a soft reset, and return what they printed."""
-        if self.small:
-            arguments = definitions(source) + statements(lines)
-        else:
-            arguments = statements([source, "\n".join(lines) or "pass"])
-        return mpremote(self.port, arguments, seconds, pauses=self.pauses)
+    def run(self, arguments: list[str], seconds: float = 120, cwd: str | None = None) -> str:
+        """Run mpremote's `arguments` after a soft reset, and return what they printed."""
+        return mpremote(self.port, arguments, seconds, cwd, self.pauses)
 
 
 def _literal(port: str, answer: str, length: int) -> tuple[Any, ...]:
@@ -124,22 +98,30 @@ def _literal(port: str, answer: str, length: int) -> tuple[Any, ...]:
     return values
 
 
-def survey(port: str | None) -> Survey:
+def _check_fitness(version: tuple[int, ...], word_bits: int, free_heap: int) -> None:
+    if free_heap < (needed := _LEAST_HEAP[word_bits]):
+        raise Refusal(
+            f"the board has {free_heap:,} bytes of free heap, and cosure needs {needed:,}; nothing was "
+            "changed: use a board with more RAM, or free some in its boot.py"
+        )
+    if version < _OLDEST:
+        raise Refusal(
+            "the board runs MicroPython {}.{}, and cosure needs {}.{} or later; nothing was changed: "
+            "upgrade its firmware".format(*version[:2], *_OLDEST)
+        )
+
+
+def survey(port: str) -> Survey:
     """Stop the board's program, and ask the board what it is."""
-    port = port or find_port()
     with open_port(port) as connection:
         deaf = interrupt(connection)
     pauses = NO_PAUSES if deaf < _AWAKE_SECONDS else Pauses(min(deaf + 0.2, _LONGEST_PAUSE), 0)
     try:
-        answer = mpremote(port, definitions(_FACTS), seconds=20, pauses=pauses)
+        answer = mpremote(port, statements(_FACTS), seconds=20, pauses=pauses)
     except NoAnswer:  # It has just shown its prompt, so it needs more time.
         pauses = Pauses(_LONGEST_PAUSE, _LONGEST_PAUSE)
-        answer = mpremote(port, definitions(_FACTS), pauses=pauses)
-    platform, version, mpy, bits, heap, has_folders, names = _literal(port, answer, 7)
-    board = Survey(port, pauses, platform, version, mpy, bits, heap, has_folders, has_files=names is not None)
-    if not (board.has_files and has_folders):
-        return replace(board, files=dict.fromkeys(names or (), 0))
-    files, library, built_in, block_size, free_blocks = _literal(port, board.run(_FOLDERS), 5)
-    return replace(
-        board, files=files, library=library, built_in=built_in, block_size=block_size, free_blocks=free_blocks
-    )
+        answer = mpremote(port, statements(_FACTS), pauses=pauses)
+    platform, version, mpy, word_bits, free_heap = _literal(port, answer, 5)
+    _check_fitness(version, word_bits, free_heap)
+    holdings = _literal(port, mpremote(port, ["exec", _FILES], 120, pauses=pauses), 7)
+    return Survey(port, pauses, platform, mpy, word_bits, free_heap, *holdings)

@@ -16,13 +16,13 @@ import time
 from pathlib import Path
 
 from .._errors import CosureError
-from .repl import RAW_PROMPT
 from .runtime import micropython_command
 
 if sys.platform != "win32":
     import termios
     import tty
 
+RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 _READY = b"\x00ready\x00"
 _START = """
 def _start(root, scripts):

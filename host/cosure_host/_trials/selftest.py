@@ -3,20 +3,20 @@
 import ast
 import math
 import re
+import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from .._boards.deploy import install
-from .._boards.program import restart
-from .._boards.remote import BoardException, mpremote, statements
-from .._boards.repl import Repl
-from .._boards.runtime import stripped_sources
+from .._boards.deploy import install, modules_for
+from .._boards.layout import home
+from .._boards.ports import find_port
+from .._boards.program import restart, restarted_if_refused
+from .._boards.remote import BoardException, statements
 from .._boards.survey import Survey, survey
-from .._errors import CosureError
 from .._maths.meter import statistics
 from .._records.comparing import compare
 from .._records.log import Sequence, decode
@@ -26,10 +26,7 @@ _NEXT = "x=x*75%65537"
 
 
 class _Case(NamedTuple):
-    """The PC runs the same statements as the board, to learn the readings.
-
-    They are short and keep to small integers, for the sake of the smallest boards.
-    """
+    """The PC runs the same statements as the board, to learn the readings."""
 
     feeding: list[str]  # Statements that feed the Meter `m`.
     settings: str = ""  # The Meter's arguments.
@@ -61,6 +58,22 @@ _CASES = {
 }
 _CASE_SECONDS = 300
 _MACHINE_CODE = "from cosure._meters.machine_code import status;print('machine code:',status())"
+# For a board with no file system: a folder in RAM, where each module stays only until it is imported.
+_RAM_FOLDER = """
+import io, os, sys
+class Folder:
+    files = {}
+    def mount(self, *_): pass
+    def stat(self, path):
+        if not any((name + "/").startswith(path + "/") for name in self.files):
+            raise OSError(2)
+        return (0x8000 if path in self.files else 0x4000,) + (0,) * 9
+    def open(self, path, mode):
+        return io.BytesIO(self.files.pop(path))
+(os if hasattr(os, "mount") else __import__("vfs")).mount(Folder(), "/ram")
+sys.path[:] = ["/ram", ".frozen"]
+"""
+_NOT_LENT = re.compile(r"formula|mains|db|angle|level|window|storage|timer|tasks|measure|sampler")
 
 
 @dataclass(frozen=True)
@@ -98,20 +111,21 @@ def _accuracy(record: Record, readings: list[float]) -> Iterator[str]:
         yield f"std is {record['std']}, more than 1e-4 from {true.std}"
 
 
-def _answer(board: Survey, lines: list[str], lent: dict[str, bytes]) -> str:
-    """What `lines` print after a soft reset. A board with no modules of its own is `lent` them."""
-    if not lent:
-        return mpremote(board.port, statements(lines), seconds=_CASE_SECONDS, pauses=board.pauses)
-    with closing(Repl(board.port)) as repl:
-        repl.soft_reset()
-        repl.lend(lent)
-        return "".join(repl.execute(line, _CASE_SECONDS) for line in lines)
+def _lending(modules: dict[str, bytes], folder: Path) -> list[str]:
+    """mpremote's arguments that put the modules which the cases use into a board's RAM."""
+    arguments = ["exec", _RAM_FOLDER]
+    for number, (name, content) in enumerate(modules.items()):
+        if not _NOT_LENT.search(name):
+            script = folder / str(number)
+            script.write_text(f"Folder.files[{'/' + name!r}] = {content!r}")
+            arguments += ["run", str(script)]
+    return arguments
 
 
-def _run_case(board: Survey, case: str, lent: dict[str, bytes]) -> Outcome:
+def _run_case(board: Survey, case: str, lending: list[str]) -> Outcome:
     feeding, settings, buffer = _CASES[case]
     # Where the heap allows, a buffer is longer than one of viper's chunks.
-    buffer_length = 101 if board.small else min(20001, 2001 + board.spare_heap // 4)
+    buffer_length = 2001 if lending else min(20001, 2001 + board.spare_heap // 4)
     start = [f"import array;x=1;N={buffer_length}"]
     if buffer:  # Before any import has split the heap up.
         start.append(f"b=array.array({buffer!r},range(N))")
@@ -119,12 +133,9 @@ def _run_case(board: Survey, case: str, lent: dict[str, bytes]) -> Outcome:
     exec("\n".join(start + feeding), {"m": recorder})
     lines = [*start, "from cosure import Meter", f"m=Meter({settings})", *feeding]
     lines += ["b=0", "r=m.result();m=0"]
-    if board.small:
-        lines += ["from cosure_record import emit", "emit(r)"]
-    else:
-        lines += ["from cosure import emit", "emit(r)"] + [_MACHINE_CODE] * bool(buffer)
+    lines += ["from cosure import emit", "emit(r)"] + [_MACHINE_CODE] * bool(buffer)
     try:
-        answer = _answer(board, lines, lent)
+        answer = board.run(lending + statements(lines), _CASE_SECONDS)
     except BoardException as error:
         return Outcome(case, "", [str(error)])
     items = [item for line in answer.encode().splitlines() for item in decode(line, Sequence())]
@@ -147,16 +158,19 @@ def selftest(
 
     A board without a file system borrows the modules over the line. `report` is told of each step.
     """
-    board = survey(port)
-    if board.has_files:
-        install(board, {}, report)
-    elif board.small:
-        raise CosureError(f"the board {board.shortcoming}; it has no file system for the small edition")
-    lent = {} if board.has_files else stripped_sources()
-    outcomes = []
-    for case in _CASES:
-        if not (board.small and "memoryview" in case):  # Small firmware may have none.
+    port = port or find_port()
+    with restarted_if_refused(port), tempfile.TemporaryDirectory() as scratch:
+        board = survey(port)
+        lending = []
+        if board.has_files:  # The modules are tried in the form that the user chose.
+            install(
+                board, {}, report, mpy=False if home(board) + "cosure/__init__.py" in board.files else None
+            )
+        else:
+            lending = _lending(modules_for(board, None, report), Path(scratch))
+        outcomes = []
+        for case in _CASES:
             report(f"running: {case}")
-            outcomes.append(_run_case(board, case, lent))
-    restart(board.port)
+            outcomes.append(_run_case(board, case, lending))
+    restart(port)
     return outcomes

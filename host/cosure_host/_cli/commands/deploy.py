@@ -21,8 +21,7 @@ from ..output import json_option, note, say, say_json
 @click.option(
     "--mpy/--no-mpy",
     default=None,
-    help="Compile the modules for this board, so that they load sooner, or send their source. "
-    "By default they stay as the board has them.",
+    help="Insist on compiled modules, or send their source. By default they are compiled where possible.",
 )
 @json_option
 def command(
@@ -30,14 +29,13 @@ def command(
 ) -> int:
     """Copy the device modules to a board, verify the copy, and watch the board's program start.
 
-    The board's main.py is touched only with --main, and then it is kept as main.bak1.
+    A file of your own that would be replaced is kept: main.py as main.bak1, and so on.
     """
     from ..._boards.deploy import deploy
 
     done = deploy(port, main=main, report=note, mpy=mpy, with_files=with_files)
     counts = f"{len(done.copied)} files copied, {len(done.unchanged)} unchanged"
     counts += f", {len(done.removed)} removed" if done.removed else ""
-    counts += ", of the small edition" if done.shrunk else ""
     if as_json:
         say_json(asdict(done))
     elif not done.traceback:

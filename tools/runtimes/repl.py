@@ -7,11 +7,11 @@ leaves every byte as it is.
 import re
 import time
 
-from .._errors import CosureError
-from .ports import interrupt, open_port
-from .remote import BoardException
+from cosure_host import CosureError
+from cosure_host._boards.ports import interrupt, open_port
+from cosure_host._boards.remote import BoardException
+from cosure_host._boards.virtual import RAW_PROMPT
 
-RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 _REQUEST = re.compile(rb"\x18(?P<name>[\w/.]+) (?P<start>\d+) (?P<stop>\d+)\x18")
 _BORROWER = """
 def mount(sizes, own):

@@ -1,3 +1,0 @@
-"""The earlier home of `cosure.LevelMeter`."""
-
-from cosure import LevelMeter  # noqa: F401

@@ -1,3 +1,0 @@
-"""The earlier home of `cosure.emit`."""
-
-from cosure import emit  # noqa: F401

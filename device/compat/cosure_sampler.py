@@ -1,3 +1,0 @@
-"""The earlier home of `cosure.Sampler`."""
-
-from cosure import Sampler  # noqa: F401

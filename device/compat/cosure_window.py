@@ -1,3 +1,0 @@
-"""The earlier home of `cosure.Window`."""
-
-from cosure import Window  # noqa: F401
