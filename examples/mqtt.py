@@ -1,6 +1,7 @@
-"""A voltage to an MQTT broker, one record every 1.4 s, from a board whose boot.py joins the network.
+"""A voltage to an MQTT broker, one record every 2 s, from a board whose boot.py joins the network.
 
-On the PC:  mosquitto_sub -h BROKER -t "cosure/#" | cosure read --port - --out fleet.jsonl
+docs/guides/logs.md has the broker's settings. Then, on the PC:
+    mosquitto_sub -h BROKER -u cosure -P PASSWORD -t "cosure/#" | cosure read --port - --out fleet.jsonl
 If the firmware has no umqtt:  mpremote mip install umqtt.simple
 """
 
@@ -11,6 +12,7 @@ from cosure import Meter, run
 
 BROKER = "broker.local"
 PORT = 1883
+USER, PASSWORD = "cosure", "change-me"  # "MQTTException: 5" means that the broker refuses them.
 BOARD = unique_id().hex()
 # The broker hangs up on a board that is silent for longer, so keep this well above the time between records.
 # Mosquitto 2.0.12 to 2.0.15 refuse umqtt's default of 0.
@@ -24,7 +26,7 @@ def publish(record: str) -> None:
     global client
     try:
         if client is None:
-            client = MQTTClient(BOARD, BROKER, PORT, keepalive=KEEPALIVE_S)
+            client = MQTTClient(BOARD, BROKER, PORT, user=USER, password=PASSWORD, keepalive=KEEPALIVE_S)
             try:
                 client.connect(timeout=2)
             except TypeError:  # An older umqtt, which waits as long as the network does.
@@ -42,4 +44,4 @@ def publish(record: str) -> None:
 meter = Meter(
     name="gp26", unit="V", scale=3.3 / 65535, step=16, rails=(0, 65535), tolerance=0.016, rel_tolerance=0.02
 )
-run((ADC(Pin(26)).read_u16, meter), window=200, period_ms=7, out=publish)
+run((ADC(Pin(26)).read_u16, meter), window=200, period_ms=10, out=publish)

@@ -73,7 +73,7 @@ def test_joining_in_mid_line_among_other_text(wire):
     shared = b"dots..." + line(2).rstrip() + b">>> \r\n"
     wire.play(
         line(0)[200:]
-        + b"ets Jun  8 2016\r\n\xff\xfe\x00\r\n"
+        + b"ets Jun  8 2016\r\n\xff\x8e\x00\r\n"
         + line(1)
         + shared
         + b'{"my": "json"}\n'

@@ -9,7 +9,7 @@ import pytest
 
 from cosure_host import Event, Record, analyze_file, read, read_log, validate
 from cosure_host._records import records
-from cosure_host._records.log import LogWriter
+from cosure_host._records.log_writer import LogWriter
 from streams import GOOD, items_in, line, pipe_in, program
 from support import LOG_V1
 
@@ -42,6 +42,12 @@ def test_notes_and_prints_in_utf_16():
     text = '\ufeffat 21 °C\r\n{"event":"gap"}\r\n' + line(0).decode()
     printed, note, record = items_in(text.encode("utf-16-le"))
     assert (printed, note.kind, record["seq"]) == (Event("text", "at 21 °C"), "note", 0)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_prints_are_decoded_as_files_of_readings_are(encoding):
+    printed, record = items_in("5 µA ± 1 €\n".encode(encoding), line(0))
+    assert (printed.message, record["seq"]) == ("5 µA ± 1 €", 0)
 
 
 def test_the_limit_on_a_line_counts_characters(monkeypatch):

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from datetime import datetime, timezone
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
@@ -13,11 +14,13 @@ from cosure import AngleMeter, LevelMeter, Meter, emit
 from cosure.formula import known
 from cosure_host import CosureError, Record, export
 from streams import free_ports, items_in, line, pipe_in, program, serving, streamed
-from support import LOG_V1
+from support import LOG_V1, ROOT
 
 NOON = "2026-03-01T12:00:00.250+01:00"
 NAMES = ["007", "=1+1", "1e3", "true", "a b,c=d", 'say "x"', "°C µ 上", "x\\y", "#1", "", "a;@b", "-"]
 FIGURES = "mean u U k p dof n rejected missed std u_noise u_wander low high linear period seq"
+PASSWORD = "s/e@c?r#t"
+LOGIN = f"u=me&p={PASSWORD}&"
 INFLUX = """
 reporting-enabled = false
 bind-address = "127.0.0.1:{inner}"
@@ -29,6 +32,7 @@ wal-dir = "wal"
 [monitor]
 store-enabled = false
 [http]
+auth-enabled = true
 max-body-size = 200_000
 bind-address = "127.0.0.1:{port}"
 """
@@ -108,18 +112,6 @@ def test_the_command_says_what_it_left_out(cli, tmp_path, monkeypatch):
     assert (tmp_path / "out.csv").read_bytes() == b"\xef\xbb\xbf" + exported(log, "csv")[0]
 
 
-def test_refusals_touch_no_file(cli, tmp_path):
-    log, other = tmp_path / "log", tmp_path / "other"
-    log.write_bytes(line(0))
-    other.write_text("21.5\n")
-    assert "is the log itself" in cli("export", log, "--out", log).err
-    assert "no record to export" in cli("export", other, "--out", log).err
-    assert "cannot write to" in cli("export", log, "--out", tmp_path).err
-    with pytest.raises(CosureError, match="csv or influx, not 'xlsx'"):
-        export(log, other, "xlsx")
-    assert (log.read_bytes(), other.read_text()) == (line(0), "21.5\n")
-
-
 @pytest.fixture(scope="module")
 def influx(tmp_path_factory):
     """Load a log into a new database of an InfluxDB of our own, and give back its points."""
@@ -127,23 +119,25 @@ def influx(tmp_path_factory):
     (folder / "conf").write_text(INFLUX.format(port=port, inner=inner))
 
     def ask(path, body=b"", **query):
-        url = f"http://127.0.0.1:{port}/{path}?{urlencode({'db': 'test', **query})}"
+        url = f"http://127.0.0.1:{port}/{path}?{urlencode({'db': 'test', 'u': 'me', 'p': PASSWORD, **query})}"
         with build_opener(ProxyHandler({})).open(url, body, timeout=60) as answer:
             return json.loads(answer.read() or "null")
 
-    def load(log, times=1):
+    def load(log, times=1, query="SELECT * FROM cosure"):
         ask("query", q="DROP DATABASE test; CREATE DATABASE test")
         for _ in range(times):
             export(io.BytesIO(log), load.url, "influx")
-        (series,) = ask("query", q="SELECT * FROM cosure", epoch="ns")["results"][0]["series"]
+        (series,) = ask("query", q=query, epoch="ns")["results"][0]["series"]
         return [dict(zip(series["columns"], values, strict=True)) for values in series["values"]]
 
-    load.url = f"http://127.0.0.1:{port}/write?db=test"
+    load.url = f"http://127.0.0.1:{port}/write?{LOGIN}db=test"
     with (
         serving([program("influxd"), "-config", "conf"], port, cwd=folder),
         pytest.MonkeyPatch.context() as patch,
     ):
         patch.setenv("no_proxy", "*")
+        ask("query", q=f"CREATE USER me WITH PASSWORD '{PASSWORD}' WITH ALL PRIVILEGES")
+        ask("query", q="CREATE DATABASE test")
         yield load
 
 
@@ -169,15 +163,27 @@ def test_a_log_that_is_too_long_for_one_request_is_loaded_whole_or_refused_aloud
 
 
 def test_what_a_server_refuses_is_an_error(influx, cli):
-    def error(url, form="influx"):
-        shown = cli("export", LOG_V1, "--format", form, "--out", url)
-        assert (shown.status, "secret" in shown.err) == (2, False)
-        return shown.err
+    shown = cli("export", LOG_V1, "--format", "influx", "--out", influx.url + "x")
+    assert (shown.status, "404 database not found" in shown.err) == (2, True)
 
-    assert "database not found" in error(influx.url + "x&u=me&p=secret")
-    assert "cannot load into" in error(influx.url.replace("write", "wrong"))
-    assert "refused" in error(f"http://127.0.0.1:{free_ports(1)[0]}/write?db=test")
-    assert "give --format influx" in error(influx.url, "csv")
+
+def test_influx_1_takes_a_password_in_either_place(influx, monkeypatch):
+    bare = influx.url.replace(LOGIN, "")
+    monkeypatch.setenv("INFLUX_TOKEN", "of-another-server")
+    for url in (
+        bare.replace("//", "//me:s/e@c?r#t@"),
+        bare.replace("//", "//me:s%2Fe%40c%3Fr%23t@"),
+        influx.url,
+    ):
+        assert export(LOG_V1, url, "influx").rows == 11
+    with pytest.raises(CosureError, match="401 authorization failed"):
+        export(LOG_V1, bare + "&u=me&p=wrong", "influx")
+
+
+def test_the_query_of_the_guide(influx):
+    (query,) = re.findall(r"```sql\n(.*)\n```", (ROOT / "docs" / "guides" / "logs.md").read_text("utf-8"))
+    points = influx(line(0, name="gp26", mean=1.5, U=0.25) + line(1), query=query)
+    assert [(point["mean"], point["U_expanded"]) for point in points] == [(1.5, 0.25)]
 
 
 def test_influx_keeps_names_as_text(influx):

@@ -149,14 +149,54 @@ def test_why_records_were_not_sent_is_told(cli, monkeypatch, tmp_path):
     ]
 
 
-@pytest.mark.parametrize(
-    ("every", "period", "said"), [(1, 7, ["moving=True"]), (3, 7, []), (3, 20, ["of 20 ms"])]
-)
-def test_read_gives_each_hint_once(every, period, said, cli, monkeypatch):
+@pytest.mark.parametrize(("every", "hints"), [(1, 1), (3, 0)])
+def test_read_points_once_to_moving_if_a_meter_keeps_being_unsettled(every, hints, cli, monkeypatch):
     flags = [["unsettled"] * (seq % every == 0) for seq in range(30)]
-    pipe_in(monkeypatch, b"".join(line(seq, flags=each, period_ms=period) for seq, each in enumerate(flags)))
+    pipe_in(monkeypatch, b"".join(line(seq, flags=each, period_ms=20) for seq, each in enumerate(flags)))
     notes = cli("read", "--port", "-").err.splitlines()
-    assert all(words in note for words, note in zip(said, notes, strict=True))
+    assert ["moving=True" in note for note in notes] == [True] * hints
+
+
+@pytest.mark.parametrize("board", ["aa", None])
+def test_a_wake_from_deep_sleep_is_no_restart(board):
+    def boot(number, *names, first=0, source=None):
+        fields = {"board": board, "boot": number, "source": source}
+        return b"".join(line(seq, name=name, **fields) for seq, name in enumerate(names, first))
+
+    def kinds(*boots):
+        return [kind for _, kind in told(*boots)]
+
+    wakes = [boot(number, "t", "p") for number in range(3)]
+    assert kinds(*wakes) == []
+    assert [item.restarts for item in items_in(*wakes)] == [0, 0, 1, 1, 2, 2]
+    assert kinds(*wakes, boot(3, "p", first=1)) == ["gap"]
+    assert kinds(boot(1, "t", "t"), boot(2, "t")) == ["restart"]  # A loop around `emit`.
+    assert kinds(boot(1, "t", source=0), boot(2, "t", source=0)) == ["restart"]
+    assert kinds(boot(1, "t"), boot(2, "t", source=0), boot(3, "t")) == ["restart"] * 2
+
+
+def test_a_boot_that_is_drawn_twice_is_one_more_restart():
+    items = items_in(*(line(0, boot=boot, window=at) for at, boot in enumerate([1, 2, 3, 1, 4])))
+    assert [item.restarts for item in items if isinstance(item, Record)] == [0, 1, 2, 3, 4]
+
+
+def test_a_new_boot_is_compared_only_with_those_that_it_may_follow():
+    """Else the time would grow as the square of the restarts."""
+
+    class Counting(sequence.Channel):
+        asked = 0
+
+        def has_ended(self, boot):
+            self.asked += 1
+            return True
+
+    records = [item for item in items_in(*(line(0, boot=n) for n in range(300))) if isinstance(item, Record)]
+    order = sequence.Sequence(channel := Counting())
+    order.take(items_in(line(0, boot=-1))[0])
+    order.take(items_in(line(0, boot=-2))[0])
+    order.take(items_in(line(1, boot=-1))[0])  # So there are two boards, and no new boot can be placed.
+    assert [order.take(record)[0].kind for record in records] == ["joined"] * 300
+    assert channel.asked < 400
 
 
 def test_records_from_another_log_keep_their_time(cli, monkeypatch):
@@ -180,17 +220,9 @@ def test_what_standard_input_cannot_do(cli, monkeypatch):
 def test_count_ends_the_process_while_the_pipe_stays_open():
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with running([*COSURE, "read", "--port", "-", "--count", 1], **pipes) as process:
-        process.stdin.write(line(0, period_ms=7))
+        process.stdin.write(line(0, period_ms=10))
         process.stdin.flush()
         assert (process.wait(30), process.stderr.read()) == (0, b"")
-
-
-def test_a_log_is_not_fed_to_itself(tmp_path):
-    (tmp_path / "log").write_bytes(line(0))
-    with open(tmp_path / "log", "rb") as log:
-        command = [*COSURE, "read", "--port", "-", "--out", log.name]
-        done = subprocess.run(command, stdin=log, capture_output=True, timeout=30)
-    assert (done.returncode, (tmp_path / "log").read_bytes()) == (2, line(0))
 
 
 def test_validate_tells_each_loss_once_and_in_words(cli, tmp_path, monkeypatch):

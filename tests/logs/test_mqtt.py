@@ -1,9 +1,13 @@
 """examples/mqtt.py on the unix port, through a mosquitto of our own, into `cosure read --port -`."""
 
+import getpass
 import json
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+import pytest
 
 from cosure_host import Event, Record, analyze_file, read_log, validate
 from stand_ins import run_on_stand_ins
@@ -24,26 +28,56 @@ class ADC:
             sys.exit()
         return {number} * 16000 + self.count ** 2 * 75 % 257 % 5 * 16
 """
+EXAMPLE = (ROOT / "examples" / "mqtt.py").read_text("utf-8")
 
 
-def test_two_boards_outlive_their_broker(unix, tmp_path):
-    (port,) = free_ports(1)
-    (tmp_path / "conf").write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n")
-    broker = [program("mosquitto"), "-c", tmp_path / "conf"]
-    subscriber = [program("mosquitto_sub"), "-h", "127.0.0.1", "-p", port, "-t", "cosure/#"]
-    reader = [*COSURE, "read", "--port", "-", "--json", "--timeout", 30, "--out", tmp_path / "log"]
-    example = (ROOT / "examples" / "mqtt.py").read_text("utf-8")
-    edits = {'"broker.local"': '"127.0.0.1"', "= 1883": f"= {port}", "window=200": "window=20"}
-    for theirs, ours in edits.items():
-        assert theirs in example
-        example = example.replace(theirs, ours)
+@pytest.fixture
+def port():
+    return free_ports(1)[0]
 
-    def board(number):
+
+@pytest.fixture
+def broker(port, tmp_path):
+    """The command for a mosquitto with the guide's settings and the example's login, on loopback."""
+    guide = (ROOT / "docs" / "guides" / "logs.md").read_text("utf-8")
+    (settings,) = re.findall(r"```text\n(listener 1883\n[^`]*)```", guide)
+    settings = settings.replace("1883", f"{port} 127.0.0.1").replace("/etc/mosquitto", str(tmp_path))
+    (tmp_path / "conf").write_text(f"{settings}user {getpass.getuser()}\n")
+    login = [program("mosquitto_passwd"), "-c", "-b", tmp_path / "passwd", "cosure", "change-me"]
+    subprocess.run(login, check=True)
+    return [program("mosquitto"), "-c", tmp_path / "conf"]
+
+
+@pytest.fixture
+def board(unix, port, tmp_path):
+    """Run the example as the board of that number. Gives what it printed."""
+
+    def call(number, edits=()):
+        example = EXAMPLE
+        ours = ('"broker.local"', '"127.0.0.1"'), ("= 1883", f"= {port}"), ("window=200", "window=20")
+        for old, new in *ours, *edits:
+            assert old in example
+            example = example.replace(old, new)
         files = {
             "machine.py": MACHINE.format(number=number, folder=str(tmp_path)),
             "umqtt/simple.py": Path(__file__).with_name("umqtt_stand_in.py").read_text(),
         }
         return unix.run(example, files=files)
+
+    return call
+
+
+def test_a_wrong_password_gives_the_error_that_the_example_explains(broker, board, port):
+    with serving(broker, port):
+        printed = board(1, [("change-me", "wrong"), ("out=publish", "count=1, out=publish")])
+    assert "MQTTException: 5" in printed
+    assert "MQTTException: 5" in EXAMPLE
+
+
+def test_two_boards_outlive_their_broker(broker, board, port, tmp_path):
+    subscriber = [program("mosquitto_sub"), "-h", "127.0.0.1", "-p", port, "-t", "cosure/#"]
+    subscriber += ["-u", "cosure", "-P", "change-me"]
+    reader = [*COSURE, "read", "--port", "-", "--json", "--timeout", 30, "--out", tmp_path / "log"]
 
     def await_both(output, condition):
         """Read until each board has sent a record that meets `condition`, given the one before it."""
@@ -88,7 +122,7 @@ def test_the_keepalive_is_above_0_and_outlasts_the_time_between_records(unix):
     client = """
 import time
 class MQTTClient:
-    def __init__(self, client_id, server, port, keepalive=0):
+    def __init__(self, client_id, server, port, user, password, keepalive=0):
         print(1000 * keepalive)
     def connect(self, timeout):
         self.last = time.ticks_ms()
@@ -96,6 +130,5 @@ class MQTTClient:
         print(time.ticks_diff(time.ticks_ms(), self.last))
         self.last = time.ticks_ms()
 """
-    example = (ROOT / "examples" / "mqtt.py").read_text("utf-8")
-    keepalive_ms, *silences_ms = numbers(run_on_stand_ins(unix, example, files={"umqtt/simple.py": client}))
+    keepalive_ms, *silences_ms = numbers(run_on_stand_ins(unix, EXAMPLE, files={"umqtt/simple.py": client}))
     assert 0 < 2 * max(silences_ms) < keepalive_ms

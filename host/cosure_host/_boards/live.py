@@ -7,7 +7,9 @@ from contextlib import ExitStack, closing
 
 from .._errors import CosureError
 from .._records import records
-from .._records.log import LogWriter, decode, log_line, too_long
+from .._records.encoding import as_utf8
+from .._records.log import decode, log_line, too_long
+from .._records.log_writer import LogWriter
 from .._records.sequence import Event, Pipe, Received, Sequence
 from .._records.silence import Silence
 from .feeds import from_port, from_standard_input, in_background
@@ -61,7 +63,7 @@ class Decoder:
         self._joining = True
 
     def _line(self) -> Iterator[Received | Event]:
-        line, self._pending = bytes(self._pending), bytearray()
+        line, self._pending = as_utf8(bytes(self._pending)), bytearray()
         for item in decode(line, self._sequence):
             if isinstance(item, Received):
                 self._in_traceback = self._joining = False
@@ -125,21 +127,14 @@ def _listen(port: str | None, baud: int, count: int | None, timeout: float | Non
         raise CosureError(f"{name} ended without a record that can be read; check what is piped into it")
 
 
-def _logged(items: _Items, out: str | os.PathLike[str] | None) -> _Items:
+def _logged(items: _Items, out: str | os.PathLike[str] | None, force: bool) -> _Items:
     """Each item is in the log before it is passed on."""
     with ExitStack() as stack:
-        log = None if out is None else stack.enter_context(closing(LogWriter(out)))
+        log = None if out is None else stack.enter_context(closing(LogWriter(out, force)))
         for item in stack.enter_context(closing(items)):
             if log and item is not None and (isinstance(item, Received) or item.kind not in _NOT_LOGGED):
                 log.write(log_line(item))
             yield item
-
-
-def _is_standard_input(path: str | os.PathLike[str]) -> bool:
-    try:
-        return os.path.isfile(path) and os.path.samestat(os.stat(path), os.fstat(0))
-    except OSError:
-        return False
 
 
 def read(
@@ -151,18 +146,18 @@ def read(
     baud: int = BAUD,
     reset: bool = False,
     plot: bool = False,
+    force: bool = False,
 ) -> Iterator[Received | Event]:
     """Yield a board's records, and events for all else that happens, and append them to the log `out`.
 
     It ends after `count` records, and raises if none comes for `timeout` seconds. A port that goes
     away is waited for. `reset` first restarts the board's program; otherwise nothing is sent.
     The port "-" is standard input, to its end. `plot` also draws the records, until the window is closed.
+    If `out` is a file but no log, it is refused, or with `force` replaced.
     """
     if port == _STANDARD_INPUT and reset:
         raise CosureError("a board cannot be reset through standard input; leave out --reset")
-    if port == _STANDARD_INPUT and out is not None and _is_standard_input(out):
-        raise CosureError(f"{out} is also standard input, and would grow without end; choose another log")
-    items = _logged(_listen(port, baud, count, timeout, reset), out)
+    items = _logged(_listen(port, baud, count, timeout, reset), out, force)
     if plot:
         from .._plot.window import plotted  # Only now, for matplotlib is slow to load.
 

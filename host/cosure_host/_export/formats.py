@@ -7,6 +7,7 @@ from datetime import datetime
 from .._text import printable, without_formulas
 from .rows import COLUMNS, Row
 
+CSV_HEADER = ",".join(["time", *COLUMNS]) + "\r\n"
 _LABELS = ("name", "unit")
 _TAGS = ("board", *_LABELS)
 # What a spreadsheet would turn into a number, a date or a truth value, quoted or not.
@@ -25,7 +26,7 @@ def _csv_cell(key: str, value: str | int | float | None) -> str:
 
 def csv_lines(rows: Iterable[Row]) -> Iterator[str]:
     """A header, then the rows. Text is quoted, and what is not known is empty."""
-    yield ",".join(["time", *COLUMNS]) + "\r\n"
+    yield "\ufeff" + CSV_HEADER  # Without the mark, Excel shows °C as Â°C.
     for row in rows:
         time = row.time.isoformat(timespec="milliseconds") if row.time else ""
         yield ",".join([time, *(_csv_cell(key, row.cells.get(key)) for key in COLUMNS)]) + "\r\n"

@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from functools import cached_property, lru_cache
-from pathlib import Path
 from typing import BinaryIO
 
 from .._errors import CosureError
 from . import records
-from .encoding import encoding_of, narrow
+from .encoding import as_utf8
+from .log_writer import LogWriter as LogWriter
 from .progress import with_progress
 from .records import Record
 from .sequence import Event, Pipe, Received, Sequence
@@ -27,6 +27,7 @@ _UNSTAMPED = re.compile(rb',"crc":"\w{8}"}$')
 _BOARD = re.compile(rb'"board":"([^"]*)"')
 _NUMBER = re.compile(rb'"boot":(-?\d{1,30}),[^{]{0,2000}?"seq":(\d{1,19})')
 _PATIENCE = 1000  # Lines of a pipe, for a record that was skipped.
+_BLOCK_BYTES = 1 << 16
 
 
 def too_long() -> Event:
@@ -54,23 +55,23 @@ def decode(line: bytes, sequence: Sequence) -> list[Received | Event]:
     return items
 
 
-def _lines(file: BinaryIO) -> Iterator[bytes | None]:
+def _blocks(file: BinaryIO) -> Iterator[bytes]:
+    """Whole lines, unless one is very long. Those of a pipe come one by one, as they arrive."""
+    size = _BLOCK_BYTES if file.seekable() else 0
+    while block := file.read(size) + file.readline(records.LONGEST_LINE):
+        yield as_utf8(block)
+
+
+def _lines(blocks: Iterator[bytes]) -> Iterator[bytes | None]:
     """Each line, or None for one that is too long."""
-    line: bytes | None = b""
-    while piece := file.readline(records.LONGEST_LINE):
-        if line is not None:
-            line += piece if piece.isascii() and 0 not in piece else _as_utf8(piece)
-            line = line if len(line) <= records.LONGEST_LINE else None
-        if piece.endswith(b"\n"):
-            yield line
-            line = b""
-    if line != b"":
-        yield line
-
-
-def _as_utf8(piece: bytes) -> bytes:
-    """Of UTF-16, `narrow` leaves Latin-1, which has the °, ± and µ of a program's own prints."""
-    return narrow(piece).decode("latin-1").encode() if piece.count(0) > len(piece) / 3 else narrow(piece)
+    rest = b""
+    for block in blocks:
+        *lines, rest = (rest + block).split(b"\n")
+        rest = rest[: records.LONGEST_LINE]
+        for line in lines:
+            yield line if len(line) < records.LONGEST_LINE else None
+    if rest:
+        yield rest if len(rest) < records.LONGEST_LINE else None
 
 
 class _LoggedPipe(Pipe):
@@ -101,7 +102,7 @@ class _File(_LoggedPipe):
         highest: dict[tuple[bytes, bytes], int] = {}
         place = self._file.tell()
         self._file.seek(self._start)
-        for number, line in enumerate(_lines(self._file), 1):
+        for number, line in enumerate(_lines(_blocks(self._file)), 1):
             board = found[1] if (found := _BOARD.search(line or b"")) else b""
             for boot, seq in _NUMBER.findall(line or b""):
                 if int(seq) > (before := highest.get((board, boot), -1)):
@@ -156,7 +157,7 @@ def _items(file: BinaryIO) -> Iterator[tuple[int, Received | Event]]:
     seekable = file.seekable()
     channel = _File(file) if seekable else _LoggedPipe()
     sequence = Sequence(channel)
-    for number, line in enumerate(with_progress(_lines(file), file), 1):
+    for number, line in enumerate(_lines(with_progress(_blocks(file), file)), 1):
         channel.line = number
         if line is None:
             yield number, too_long()
@@ -165,7 +166,7 @@ def _items(file: BinaryIO) -> Iterator[tuple[int, Received | Event]]:
         else:
             for item in decode(line, sequence):
                 yield number, item
-        if not seekable:
+        if not seekable and number % _PATIENCE == 0:
             yield from ((int(since), gap) for since, gap in sequence.losses(number - _PATIENCE))
     yield from ((int(since), gap) for since, gap in sequence.losses())
 
@@ -203,45 +204,3 @@ def logged_time(record: Record) -> datetime | None:
     except ValueError:
         return None
     return when.astimezone(when.tzinfo) if 1970 < when.year < 2262 else None  # As nanoseconds in 64 bits.
-
-
-class LogWriter:
-    """Appends whole lines to a log, in the encoding that it has.
-
-    Each goes to the system at once, so it survives a kill.
-    """
-
-    def __init__(self, path: str | os.PathLike[str], force: bool = False) -> None:
-        self._path = Path(path)
-        start = end = b""
-        try:
-            self._file = self._path.open("a+b", buffering=0)
-            size = self._path.stat().st_size if self._path.is_file() else 0
-            if size:
-                self._file.seek(0)
-                start = self._file.read(8)
-                self._file.seek(max(size - 8, 0))
-                end = self._file.read(8)
-        except OSError as error:
-            raise CosureError(f"cannot append to {path}: {error.strerror}; choose another log") from error
-        self._encoding = encoding_of(start)
-        self._append(bytes(-size % len("\n".encode(self._encoding))))  # It may end in half a character.
-        if narrow(start + end) and not narrow(end).endswith(b"\n"):
-            self.write(b"")
-
-    def write(self, line: bytes) -> None:
-        line += b"\n"
-        self._append(line if self._encoding == "utf-8" else line.decode().encode(self._encoding))
-
-    def _append(self, rest: bytes) -> None:
-        try:
-            while rest:
-                rest = rest[self._file.write(rest) :]
-        except OSError as error:
-            raise CosureError(
-                f"cannot write to {self._path}: {error.strerror}. The finished lines are safe; "
-                "make room and run the same command to go on"
-            ) from error
-
-    def close(self) -> None:
-        self._file.close()

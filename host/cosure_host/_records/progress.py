@@ -4,11 +4,9 @@ import io
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
-from typing import BinaryIO, TypeVar
+from typing import BinaryIO
 
-_Line = TypeVar("_Line")
 LEAST_BYTES = 10_000_000  # A shorter log takes well under a second.
-_LINES_A_STEP = 1000
 
 watcher: ContextVar[Callable[[int], AbstractContextManager[Callable[[int], None]]] | None] = ContextVar(
     "watcher", default=None
@@ -16,21 +14,18 @@ watcher: ContextVar[Callable[[int], AbstractContextManager[Callable[[int], None]
 """It is given a log's bytes, and gives a function that is told the bytes of each step."""
 
 
-def with_progress(lines: Iterator[_Line], file: BinaryIO) -> Iterator[_Line]:
-    """`lines`, which come from the rest of `file`."""
+def with_progress(blocks: Iterator[bytes], file: BinaryIO) -> Iterator[bytes]:
+    """`blocks`, which come from the rest of `file`."""
     watch = watcher.get()
-    if watch is None or not file.seekable():
-        yield from lines
-        return
-    done, size = file.tell(), file.seek(0, io.SEEK_END)
-    file.seek(done)
-    if size - done < LEAST_BYTES:
-        yield from lines
+    done = size = 0
+    if file.seekable():
+        done, size = file.tell(), file.seek(0, io.SEEK_END)
+        file.seek(done)
+    if watch is None or size - done < LEAST_BYTES:
+        yield from blocks
         return
     with watch(size - done) as advance:
-        for count, line in enumerate(lines):
-            if count % _LINES_A_STEP == 0:
-                advance(file.tell() - done)
-                done = file.tell()
-            yield line
-        advance(size - done)
+        for block in blocks:
+            advance(file.tell() - done)
+            done = file.tell()
+            yield block

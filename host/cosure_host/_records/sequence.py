@@ -4,7 +4,7 @@ import math
 import struct
 import time
 from bisect import bisect_left, insort
-from collections import defaultdict, deque
+from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
 from operator import itemgetter
@@ -14,6 +14,7 @@ from .records import Record
 
 MOST_BOARDS = 4096  # Beyond this many, the one that has been quiet the longest is forgotten.
 _MOST_BOOTS = 256  # Of one board. A late record of an earlier one is taken for a restart.
+_MOST_METERS = 32  # Of one board, as far as they are needed to know it again.
 _SHELVES = 4096
 
 
@@ -116,7 +117,29 @@ class _Board:
     restarts: int = -1  # Until its first record.
     replaced: bool = False  # A later boot was taken for this board's restart.
     boots: dict[int, _Boot] = field(default_factory=dict)  # The latest is last.
-    names: deque[int] = field(default_factory=lambda: deque(maxlen=32))  # Hashes of its last meters'.
+    meters: set[int] = field(default_factory=set)  # Hashes of their names and units.
+    may_sleep: bool = False  # Its latest boot has only emitted one result of each meter.
+
+
+class _Unnamed:
+    """The boots of boards with no id that nothing has replaced, by their meters: None stands for any."""
+
+    def __init__(self) -> None:
+        self._boots: dict[int | None, dict[int, _Board]] = {}
+
+    def add(self, boot: int, board: _Board) -> None:
+        for meter in None, *board.meters:
+            self._boots.setdefault(meter, {})[boot] = board
+
+    def remove(self, boot: int, board: _Board) -> None:
+        for meter in None, *board.meters:
+            self._boots.get(meter, {}).pop(boot, None)
+            if not self._boots.get(meter):
+                self._boots.pop(meter, None)
+
+    def alike(self, meter: int) -> dict[int, _Board]:
+        """Those that have this meter, or else all."""
+        return self._boots.get(meter) or self._boots.get(None, {})
 
 
 class Sequence:
@@ -128,6 +151,8 @@ class Sequence:
     def __init__(self, channel: Channel | None = None) -> None:
         self._channel = channel or Channel()
         self._boards: dict[str | int, _Board] = {}  # By id, or else by boot; the latest heard is last.
+        self._unnamed = _Unnamed()
+        self._senders: set[str] = set()  # No more are added once there are several.
         self._seen = _Seen()
         self._awaiting: dict[_Boot, _Board] = {}
 
@@ -135,15 +160,12 @@ class Sequence:
         """`record` with its sender, after what its number says of those before it. A copy is dropped."""
         fields = record.fields
         key, seq = fields.get("board") or fields["boot"], fields["seq"]
+        taken, copy = self._seen.add((key, fields["boot"], seq), int(record.line[-10:-2], 16))
         events: list[Received | Event] = []
         board = self._boards.pop(key, None)
-        if board is None:
+        if board is None or (board.replaced and taken and not copy):  # A boot's number may be drawn twice.
             board, events = self._newcomer(record)
-        self._boards[key] = board
-        if len(self._boards) > MOST_BOARDS:
-            del self._boards[next(iter(self._boards))]
-
-        taken, copy = self._seen.add((key, fields["boot"], seq), int(record.line[-10:-2], 16))
+        self._keep(key, board)
         if copy:
             return [self._event(board, "repeat", f"record {seq} came twice; the second is dropped")]
         boot = board.boots.get(fields["boot"])
@@ -160,7 +182,12 @@ class Sequence:
             boot.lowest = seq
         elif not boot.fill(seq):
             events.append(self._event(board, "late", f"record {seq} has come after all, and is not lost"))
-        board.names.append(hash(fields["name"]))
+        meter = _meter_of(record)
+        if meter not in board.meters and len(board.meters) < _MOST_METERS:
+            board.meters.add(meter)
+            if isinstance(key, int) and not board.replaced:
+                self._unnamed.add(key, board)
+        board.may_sleep = fields["source"] is None and seq < len(board.meters)
         events.append(Received(fields, record.line, board.sender, boot.restarts))
         return events
 
@@ -175,6 +202,16 @@ class Sequence:
                 del self._awaiting[boot]
         return sorted(found, key=itemgetter(0))
 
+    def _keep(self, key: str | int, board: _Board) -> None:
+        self._boards[key] = board
+        if len(self._senders) < 2:
+            self._senders.add(board.sender)
+        if len(self._boards) > MOST_BOARDS:
+            quietest = next(iter(self._boards))
+            forgotten = self._boards.pop(quietest)
+            if isinstance(quietest, int):
+                self._unnamed.remove(quietest, forgotten)
+
     def _begin(self, board: _Board, record: Record, events: list[Received | Event]) -> _Boot:
         """The first record of a boot. What a board sent before anybody listened is no loss."""
         seq = record["seq"]
@@ -183,7 +220,9 @@ class Sequence:
         boot = board.boots[record["boot"]] = _Boot(board.restarts, -1 if board.restarts else seq, seq)
         if len(board.boots) > _MOST_BOOTS:
             del board.boots[next(iter(board.boots))]
-        if board.restarts:
+        if board.restarts and board.may_sleep and record["source"] is None:  # It has woken from deep sleep.
+            events += self._skip(board, boot, record, -1, seq)
+        elif board.restarts:
             lost = f"; its first {seq} records are lost" if self._skip(board, boot, record, -1, seq) else ""
             events.append(self._event(board, "restart", f"the board has restarted{lost}"))
         return boot
@@ -204,14 +243,14 @@ class Sequence:
         new = _Board(record.get("board") or _boot_name(record["boot"]))
         if record.get("board"):
             return new, []
-        others = {key: each for key, each in self._boards.items() if type(key) is int and not each.replaced}
-        alike = {key: each for key, each in others.items() if hash(record["name"]) in each.names} or others
-        ended = [self._channel.has_ended(boot) for boot in alike]
-        if ended == [True]:
-            (old,) = alike.values()
-            old.replaced = True
-            return _Board(old.sender, old.restarts), []
-        if all(answer is False for answer in ended):
+        alike = self._unnamed.alike(_meter_of(record))
+        if len(alike) == 1:
+            ((boot, old),) = alike.items()
+            if self._channel.has_ended(boot):
+                old.replaced = True
+                self._unnamed.remove(boot, old)
+                return _Board(old.sender, old.restarts, may_sleep=old.may_sleep), []
+        if all(self._channel.has_ended(boot) is False for boot in alike):
             return new, []
         message = f"{new.sender} has no id: it is another board, or an earlier one that has started afresh"
         return new, [Event("joined", message, sender=new.sender)]
@@ -221,10 +260,16 @@ class Sequence:
         for key, board in self._boards.items():
             if board.sender == sender and type(key) is int:
                 board.sender, board.replaced = _boot_name(key), False
+                self._unnamed.add(key, board)
+                self._senders.add(board.sender)
 
     def _event(self, board: _Board, kind: str, message: str) -> Event:
-        several = any(other.sender != board.sender for other in self._boards.values())
+        several = len(self._senders) > 1
         return Event(kind, f"{board.sender}: {message}" if several else message, sender=board.sender)
+
+
+def _meter_of(record: Record) -> int:
+    return hash((record["name"], record["unit"]))
 
 
 def _boot_name(boot: int) -> str:

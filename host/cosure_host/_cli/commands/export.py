@@ -4,10 +4,24 @@ import sys
 
 import click
 
-from ..output import note
+from ..output import force_option, note
 
 
-@click.command()
+class _Discreet(click.Command):
+    """click repeats an argument that it cannot place, and an address may hold a password."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except click.UsageError as error:
+            from ..._export.influx import is_address
+
+            if is_address(error.format_message()):
+                raise click.UsageError("An address belongs after --out, in quotes.", ctx) from None
+            raise
+
+
+@click.command(cls=_Discreet)
 @click.argument("log")
 @click.option(
     "--format",
@@ -18,13 +32,16 @@ from ..output import note
 )
 @click.option(
     "--out",
+    default="-",
     metavar="FILE",
-    help="Write to this file, or to InfluxDB's /write URL. [default: standard output]",
+    help="Write to this file, or to InfluxDB's address, with the token in INFLUX_TOKEN. "
+    "[default: standard output]",
 )
-def command(log: str, form: str, out: str | None) -> None:
+@force_option
+def command(log: str, form: str, out: str, force: bool) -> None:
     """Write one row for each record of LOG, for a spreadsheet or a database. LOG may be -."""
     from ..._export import export
 
     source = sys.stdin.buffer if log == "-" else log
-    for line in export(source, sys.stdout.buffer if out in (None, "-") else str(out), form).notes:
+    for line in export(source, out, form, force=force).notes:
         note(line)

@@ -1,12 +1,12 @@
 """`cosure read`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..._text import statement
 from ..link_output import port_option
-from ..output import json_option, note, say
+from ..output import force_option, json_option, note, say
 
 if TYPE_CHECKING:
     from ..._records.sequence import Received
@@ -24,38 +24,32 @@ if TYPE_CHECKING:
     "--baud", type=click.IntRange(1), default=115200, metavar="B", help="The port's speed. [default: 115200]"
 )
 @click.option("--plot", is_flag=True, help="Also draw each meter's value and interval in a window.")
+@force_option
 @json_option
-def command(
-    port: str | None,
-    count: int | None,
-    out: str | None,
-    timeout: float | None,
-    reset: bool,
-    baud: int,
-    plot: bool,
-    as_json: bool,
-) -> None:
+def command(out: str | None, as_json: bool, **options: Any) -> None:
     """Show results live, and log them. With --port -, they come from standard input. Ctrl-C stops."""
     from ..._boards.live import read
+    from ..._documents.writing import is_standard_output
     from ..._records.hints import Hints
     from ..._records.log import log_line, logged_time
     from ..._records.sequence import Event
 
     first_sender, several, hints = "", False, Hints()
+    show = note if out is not None and is_standard_output(out) else say
     try:
-        for item in read(port, count=count, out=out, timeout=timeout, baud=baud, reset=reset, plot=plot):
+        for item in read(out=out, **options):
             if isinstance(item, Event):
                 note(f"{'board' if item.kind in ('text', 'exception') else item.kind}: {item.message}")
                 continue
             if as_json:
-                say(log_line(item).decode())
+                show(log_line(item).decode())
             else:
                 first_sender = first_sender or item.sender
                 several |= item.sender != first_sender
                 logged = logged_time(item)
                 when = logged.astimezone() if logged else item.arrived
-                say(f"{when.time().isoformat('seconds')}  {_shown(item, several)}")
-            for hint in hints.after(item):
+                show(f"{when.time().isoformat('seconds')}  {_shown(item, several)}")
+            if hint := hints.after(item):
                 note(f"note: {hint}")
     except KeyboardInterrupt:
         pass
