@@ -10,7 +10,7 @@ it is not for a hard interrupt. docs/guides/mains.md shows the use.
 
 from math import cos, pi
 
-from ._checks import CPYTHON, INFINITY, builtin, check_ends, check_number, refuse
+from ._checks import CPYTHON, INFINITY, Clipped, builtin, check_ends, check_number, refuse
 from ._parts import check_count
 from ._streams.clock import ticks_diff, ticks_us
 
@@ -24,13 +24,14 @@ if TYPE_CHECKING:
 __all__ = ("mean", "power", "rms")
 _FEWEST = 8  # No two readings may be further apart than a cycle over this.
 _HARMLESS = 20  # A pause of less than a cycle over this is not worth taking the cycle again.
+_TRIES = 8  # So many spoilt cycles in a row end a burst. One pause spoils three at most.
 _ITSELF = True
 
 
 def mean(read: "Read", hz: float = 50, cycles: int = 1, rails: "tuple | None" = None) -> "Read":
     """A read function for the mean of `read` over whole cycles, which has no hum and no harmonics in it.
 
-    It raises if a reading is at or beyond the `rails`, or if too few came or they have a long gap.
+    It raises if a reading is at or beyond the `rails`, or if the readings keep coming too far apart.
     """
     burst = _Burst(_function("read", read), None, hz, cycles, rails)
     return lambda: burst.take()[0]
@@ -70,39 +71,20 @@ class _Burst:
         self._partner = partner
         self._cycle_us = round(1000000 / check_number("hz", hz, 1, 1000))
         self._cycles = cycles
+        turn = max(round(hz / 10), 1)  # The cycles in 100 ms, after which both 50 and 60 Hz repeat.
+        self._turn = 1 if cycles % turn else turn
         self._low, self._high = check_ends("rails", rails) or (-INFINITY, INFINITY)
 
     def take(self) -> tuple:
-        """Return the mean of x, and the mean product of x and y, each about its mean.
-
-        A garbage collection can hide a whole peak. So a cycle with such a pause is left out and another
-        is taken, until that has doubled the number of cycles.
-        """
-        cycle_us = self._cycle_us
+        """Return the mean of x, and the mean product of x and y, each about its mean."""
         # The sums are about a first reading, or a large offset would cost a single float its digits.
         x_zero = self._checked(self._read())
         y_zero = self._checked(self._partner()) if callable(self._partner) else None
         x = y = product = 0.0
-        wanted = spare = self._cycles
-        walk = self._walk(x_zero, y_zero)
-        while wanted:
-            x_mean, y_mean, product_mean, usual_us, longest_us = next(walk)
-            paused = longest_us > 3 * usual_us
-            if paused and spare and cycle_us // _HARMLESS < longest_us < cycle_us:
-                spare -= 1
-                walk = self._walk(x_zero, y_zero)
-            elif longest_us <= cycle_us // _FEWEST:
-                wanted -= 1
-                x += x_mean
-                y += y_mean
-                product += product_mean
-            elif paused:
-                raise RuntimeError("a gap of %.1f ms between two readings" % (longest_us / 1000))
-            else:
-                apart_ms = longest_us / 1000
-                raise RuntimeError(
-                    "too few readings: %.1f ms apart, and a cycle needs %d" % (apart_ms, _FEWEST)
-                )
+        for x_mean, y_mean, product_mean in self._whole_cycles(x_zero, y_zero):
+            x += x_mean
+            y += y_mean
+            product += product_mean
         x /= self._cycles
         y /= self._cycles
         return x_zero + x, product / self._cycles - x * y
@@ -112,23 +94,27 @@ class _Burst:
             return builtin(reading) if CPYTHON else reading
         if reading is None or not -INFINITY < reading < INFINITY:
             raise ValueError("a read gave %s" % reading)
-        raise ValueError("clipped: a reading of %s is at or beyond the rails" % reading)
+        raise Clipped("a reading of %s is at or beyond the rails" % reading)
 
-    def _walk(self, x_zero: "Any", y_zero: "Any") -> "Iterator[tuple]":
-        """Give (mean x, mean y, mean product, usual step, longest step) for one cycle after another.
+    def _whole_cycles(self, x_zero: "Any", y_zero: "Any") -> "Iterator[list]":
+        """Give (mean x, mean y, mean product) for each of the burst's cycles.
 
         The steps between readings are uneven, so the sums go by the clock, with the trapezoid rule.
-        Integers stay integers but in the product, since each float brings the next collection nearer.
+        A pause, such as a garbage collection, can hide a whole peak. So a cycle with one is taken again,
+        at the same place in a later turn: there it meets the same part of any hum.
+        Each float brings the next collection nearer, so only the product of a cycle that can count has them.
         """
         read, partner, checked = self._read, self._partner, self._checked
         left = cycle_us = self._cycle_us
-        x = y = product = x_area = y_area = area = 0  # type: Any  # The areas are doubled.
+        widest = cycle_us // _FEWEST
+        wanted = [self._cycles // self._turn] * self._turn  # For each place in a turn.
+        x = y = x_area = y_area = area = 0  # type: Any  # The areas are doubled.
+        product = None  # type: Any
         carried = [0.0, 0.0, 0.0]
-        steps = elapsed = longest = apart = 0
-        begun = False
+        place = spoilt = step = steps = longest = apart = 0
         now = ticks_us()
         while True:
-            then = now
+            then, step_last = now, step
             x_last, y_last, last = x, y, product
             if y_zero is None:
                 x = read()
@@ -143,42 +129,54 @@ class _Burst:
                 apart += ticks_diff(now, between)
                 x = checked(x) - x_zero
                 y = checked(before) - y_zero + checked(after) - y_zero
-            if partner:
-                product = float(x) * y
             step = ticks_diff(now, then)
             steps += 1
-            elapsed += step
             if step > longest:
                 longest = step
-            if not begun:  # The first cycle begins with this reading.
-                begun = True
+            if last is None:  # The first cycle begins with this reading.
+                product = float(x) * y
                 continue
-            x_area += (x_last + x) * step
-            y_area += (y_last + y) * step
-            area += (last + product) * step
+            if longest <= widest and wanted[place]:
+                x_area += (x_last + x) * step
+                if partner:
+                    product = float(x) * y
+                    y_area += (y_last + y) * step
+                    area += (last + product) * step
             left -= step
             if left > 0:
                 continue
 
             # The cycle ended within this step. What lies beyond its end belongs to the next.
-            ends = (x_last, x), (y_last, y), (last, product)
+            product = float(x) * y
+            ends = (x_last, x), (y_last, y), (float(x_last) * y_last, product)
             beyond = [_last_part(first, second, step, -left) for first, second in ends]
-            x_mean, y_mean, product_mean = [
-                (head + whole - tail) / (2 * cycle_us)
-                for head, whole, tail in zip(carried, (x_area, y_area, area), beyond)
-            ]
-            # Two points of a sine add up to a little less than twice the point between them.
-            gain = 1 if y_zero is None else 2 * cos(2 * pi * apart / steps / cycle_us)
-            yield (
-                x_mean,
-                y_mean / gain,
-                product_mean / gain,
-                (elapsed - longest) // max(steps - 1, 1),
-                longest,
-            )
+            if wanted[place]:
+                spoilt = spoilt + 1 if _is_spoilt(cycle_us, steps, longest, spoilt) else 0
+                if not spoilt:
+                    # Two points of a sine add up to a little less than twice the point between them.
+                    gain = 1 if y_zero is None else 2 * cos(2 * pi * apart / steps / cycle_us)
+                    parts = zip(carried, (x_area, y_area, area), beyond, (1, gain, gain))
+                    yield [(head + whole - tail) / (2 * cycle_us * by) for head, whole, tail, by in parts]
+                    wanted[place] -= 1
+                    if not any(wanted):
+                        return
+            passed = 1 + -left // cycle_us
+            place = (place + passed) % len(wanted)
+            left += passed * cycle_us
             carried = beyond
-            left += cycle_us
-            x_area = y_area = area = steps = elapsed = longest = apart = 0
+            longest = max(step_last, step)  # The reading that ends a pause may have been taken before it.
+            x_area = y_area = area = steps = apart = 0
+
+
+def _is_spoilt(cycle_us: int, steps: int, longest_us: int, spoilt: int) -> bool:
+    """Whether to take a cycle again, after so many `spoilt` ones. Short pauses that persist are borne."""
+    if longest_us <= cycle_us // _FEWEST:
+        return spoilt < 2 and longest_us > max(3 * cycle_us // steps, min(cycle_us // _HARMLESS, 2000))
+    if spoilt + 1 < _TRIES:
+        return True
+    if steps > _FEWEST:
+        raise RuntimeError("a gap of %.1f ms between two readings, again and again" % (longest_us / 1000))
+    raise RuntimeError("too few readings: %.1f ms apart, and a cycle needs %d" % (longest_us / 1000, _FEWEST))
 
 
 def _last_part(first: float, second: float, step: int, part: int) -> float:

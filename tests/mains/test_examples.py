@@ -69,9 +69,9 @@ def test_the_clamp_takes_its_idle_noise_out(unix):
 
 def test_an_overloaded_clamp_gives_no_value(unix):
     (record,) = records_in(on_signal(unix, source("current_clamp"), "1.65 + 36 / 30 * wave(t)"))
-    assert (record["mean"], "clipped" in record["error"]) == (None, True)
+    assert (record["mean"], "rails" in record["error"]) == (None, True)
     printed = on_signal(unix, source("ac_power"), "1.65 + 36 / 30 * wave(t)")
-    assert (records_in(printed), "clipped" in printed) == ([], True)
+    assert (records_in(printed), "rails" in printed) == ([], True)
 
 
 @pytest.mark.parametrize("degrees", [0, 60])

@@ -51,11 +51,15 @@ def test_a_small_wave_on_a_large_offset(mpy):
     assert found[1:] == pytest.approx([300 / math.sqrt(2), 32000 / math.sqrt(2), 500 * 400 / 4, 0], rel=1e-3)
 
 
-def test_five_cycles_of_50_hz_are_six_of_60(unix):
-    found = values(
-        unix, *(f"mains.mean(sine(0, 10000, 1, hz={hz}), cycles=5)()" for hz in (50, 60, 100, 120))
-    )
-    assert found == pytest.approx([0] * 4, abs=2)
+@pytest.mark.parametrize("burst", ["cycles=5", "cycles=10", "hz=60, cycles=6", "hz=10"])
+def test_a_tenth_of_a_second_has_no_hum_of_50_or_60_hz_wherever_a_pause_falls(unix, burst):
+    code = f"""
+for hz in 50, 60, 100, 120:
+    for pause_us in 500, 1500, 4000, 33000, 170000:
+        for at in range(2, 260, 37):
+            print(mains.mean(sine(0, 10000, 1, pauses={{at: pause_us}}, hz=hz), {burst})())
+"""
+    assert numbers(simulated(unix, SINE + code)) == pytest.approx([0] * 140, abs=40)
 
 
 def test_power_from_slow_channels_in_either_direction(unix):
@@ -70,10 +74,54 @@ def test_power_from_slow_channels_in_either_direction(unix):
     assert found == pytest.approx([9e5 * math.cos(1), -9e5 * math.cos(1)], rel=3e-3)
 
 
-@pytest.mark.parametrize("pause_us", [1500, 6000, 15000])
-def test_a_collection_anywhere_in_a_burst_does_no_harm(unix, pause_us):
-    reads = (f"mains.rms(sine(9, 1e4, pauses={{{at}: {pause_us}}}), cycles=2)()" for at in range(1, 106, 2))
-    assert values(unix, *reads) == pytest.approx([1e4 / math.sqrt(2)] * 53, rel=5e-4)
+@pytest.mark.parametrize("pause_us", [1500, 6000, 15000, 23000, 45000, 3000000])
+@pytest.mark.parametrize("cycles", [1, 2])
+def test_a_collection_anywhere_in_a_burst_does_no_harm(unix, pause_us, cycles):
+    """It may come before a conversion, or between that and the look at the clock."""
+    code = f"""
+def late(read, at, count):
+    x = read()
+    count[0] += 1
+    work({pause_us} * (count[0] == at))
+    return x
+for at in range(1, {54 * cycles}):
+    print(mains.rms(sine(9, 1e4, pauses={{at: {pause_us}}}), cycles={cycles})())
+    read, count = sine(9, 1e4), [0]
+    print(mains.rms(lambda: late(read, at, count), cycles={cycles})())
+"""
+    found = numbers(simulated(unix, SINE + code))
+    assert found == pytest.approx([1e4 / math.sqrt(2)] * (108 * cycles - 2), rel=1e-3)
+
+
+@pytest.mark.parametrize("cycles", [1, 5])
+def test_a_crowded_heap_needs_room_for_only_one_cycle(unix, cycles):
+    """A collection of 30 ms comes whenever the burst has used up the room."""
+    code = f"""
+import gc
+from array import array
+codes = array("h", [round(1e4 * sin(2 * pi * at / 50)) for at in range(50)])
+def read():
+    global full
+    if gc.mem_alloc() > full:
+        work(30000)
+        full = gc.mem_alloc() + room
+    State.now_us += 400 - State.now_us % 400
+    return codes[State.now_us // 400 % 50]
+gc.disable()
+full, before = 1 << 29, gc.mem_alloc()
+mains.rms(read)()
+one_cycle = gc.mem_alloc() - before
+for tenths in 12, 17, 25, 35, 40:
+    room, full = one_cycle * tenths // 10, 0
+    print(mains.rms(read, cycles={cycles})())
+"""
+    found = numbers(simulated(unix, SINE + code, heap="2M"))
+    assert found == pytest.approx([1e4 / math.sqrt(2)] * 5, rel=1e-3)
+
+
+def test_a_short_pause_that_keeps_coming_is_borne(unix):
+    pauses = "{at: 1500 for at in range(7, 999, 30)}"
+    assert values(unix, f"mains.rms(sine(9, 1e4, pauses={pauses}))()") == pytest.approx([7071], rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -81,12 +129,14 @@ def test_a_collection_anywhere_in_a_burst_does_no_harm(unix, pause_us):
     [
         ("mains.rms(sine(0, 99, us=3000))", "RuntimeError: too few readings: 3.0 ms apart"),
         ("mains.mean(sine(0, 99, us=750000))", "RuntimeError: too few readings: 750.0 ms apart"),
-        ("mains.rms(sine(0, 99, pauses={3: 45000}))", "RuntimeError: a gap of 45.4 ms"),
-        ("mains.rms(sine(0, 99, pauses={9: 5000, 50: 5000}))", "RuntimeError: a gap of 5.4 ms"),
-        ("mains.rms(sine(0, 99), rails=(-200, 99))", "ValueError: clipped: a reading of 99 "),
-        ("mains.mean(sine(0, 99), rails=(-90, 200))", "ValueError: clipped: a reading of -9"),
-        ("mains.power(sine(0, 99), sine(0, 9), rails=(-90, 200))", "ValueError: clipped: a reading of -9"),
-        ("mains.power(sine(0, 9), sine(0, 99), rails=(-90, 200))", "ValueError: clipped: a reading of -9"),
+        (
+            "mains.rms(sine(0, 9, pauses={at: 5000 for at in range(0, 999, 20)}))",
+            "RuntimeError: a gap of 5.4",
+        ),
+        ("mains.rms(sine(0, 99), rails=(-200, 99))", "Clipped: a reading of 99 "),
+        ("mains.mean(sine(0, 99), rails=(-90, 200))", "Clipped: a reading of -9"),
+        ("mains.power(sine(0, 99), sine(0, 9), rails=(-90, 200))", "Clipped: a reading of -9"),
+        ("mains.power(sine(0, 9), sine(0, 99), rails=(-90, 200))", "Clipped: a reading of -9"),
         ("mains.mean(sine(0, 99, kind=lambda x: None if x < 0 else x))", "ValueError: a read gave None"),
         ("mains.rms(sine(0, 99, kind=lambda x: float('nan')))", "ValueError: a read gave nan"),
     ],
