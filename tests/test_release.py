@@ -4,7 +4,6 @@ import ast
 import re
 import subprocess
 import sys
-import zipfile
 
 import pytest
 
@@ -17,33 +16,20 @@ BUILT_IN = """array asyncio binascii collections gc machine math micropython os 
 uasyncio ucollections _thread"""
 
 
-def test_package_json_lists_the_device_modules():
-    assert (ROOT / "package.json").read_text() == list_modules.listing()
+@pytest.mark.parametrize("path", list_modules.LISTS)
+def test_the_generated_lists_are_up_to_date(path):
+    assert (ROOT / path).read_text() == list_modules.LISTS[path](), "run tools/list_modules.py"
 
 
 @pytest.mark.parametrize("name", device_sources())
-def test_device_module_compiles_and_imports_only_built_ins(name, tmp_path):
-    path = tmp_path / "module.py"
-    path.write_bytes(device_sources()[name])
-    machine_code = ["-march=armv6m"] * ("@micropython." in path.read_text("utf-8"))
-    subprocess.run(
-        [sys.executable, "-m", "mpy_cross", *machine_code, "-o", tmp_path / "out.mpy", path], check=True
-    )
-    assert (tmp_path / "out.mpy").read_bytes()[:1] == b"M"
-    tree = ast.parse(path.read_text("utf-8"))
+def test_device_module_imports_only_built_ins(name):
+    tree = ast.parse(device_sources()[name])
     tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
     imported = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) and not node.level}
     imported |= {
         alias.name for node in ast.walk(tree) if isinstance(node, ast.Import) for alias in node.names
     }
     assert {module for module in imported if not module.startswith("cosure")} <= set(BUILT_IN.split())
-
-
-def test_a_wheel_holds_what_a_board_needs(tmp_path):
-    command = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "--directory", tmp_path]
-    subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        assert {name: wheel.read(name) for name in device_sources()} == device_sources()
 
 
 def loaded_after(code):

@@ -1,17 +1,28 @@
-"""Write package.json, the list of files that `mip` installs. Run it after adding a device module."""
+"""Write the lists that follow from the source. Run it after adding a device module or a name of the host's.
+
+package.json has the files that `mip` installs, and the host's stub shows editors its lazily loaded names.
+"""
 
 import json
 from pathlib import Path
 
-from cosure_host import __version__
+import cosure_host
 from cosure_host._boards.runtime import device_sources
 
 
-def listing() -> str:
-    pairs = ([name, f"device/{name}"] for name in device_sources())
-    urls = ",\n".join(f"    {json.dumps(pair)}" for pair in pairs)
-    return f'{{\n  "version": "{__version__}",\n  "urls": [\n{urls}\n  ]\n}}\n'
+def package_json() -> str:
+    urls = ",\n".join(f"    {json.dumps([name, f'device/{name}'])}" for name in device_sources())
+    return f'{{\n  "version": "{cosure_host.__version__}",\n  "urls": [\n{urls}\n  ]\n}}\n'
 
+
+def host_stub() -> str:
+    homes = {"CosureError": "._errors", **vars(cosure_host)["_HOMES"]}
+    imports = "".join(f"from {home} import {name} as {name}\n" for name, home in homes.items())
+    return f"# Written by tools/list_modules.py.\n# isort: skip_file\n{imports}\n__version__: str\n"
+
+
+LISTS = {"package.json": package_json, "host/cosure_host/__init__.pyi": host_stub}
 
 if __name__ == "__main__":
-    (Path(__file__).resolve().parents[1] / "package.json").write_text(listing())
+    for path, text in LISTS.items():
+        (Path(__file__).resolve().parents[1] / path).write_text(text())

@@ -7,14 +7,19 @@ counts as the single that a board would have made of it.
 
 import builtins
 import math
+import os
 import sys
 from array import array
+from struct import pack, unpack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+# How a float is stored: "whole", or in the 30 bits of MicroPython's REPR_C (py/obj.h). There the last two
+# bits are "cut" before 1.26, and from then on "filled" with the two above them.
+STORED = os.getenv("FLOATS_STORED", "whole")
 _cell = array("f", [0, 0])
 _ARITHMETIC = {"Add": "+", "Sub": "-", "Mult": "*", "Div": "/", "FloorDiv": "//", "Mod": "%", "Pow": "**"}
 _ORDER = {"Lt": "<", "LtE": "<=", "Gt": ">", "GtE": ">=", "Eq": "==", "NotEq": "!="}
@@ -38,6 +43,9 @@ def single(x: "Any") -> "Any":
     if type(x) is not float:
         return x
     _cell[0] = x
+    if STORED != "whole":
+        bits = int.from_bytes(_cell, "little") & 0xFFFFFFFC
+        return unpack("<f", pack("<I", bits | (bits >> 2 & 3 if STORED == "filled" else 0)))[0]
     return _cell[0]
 
 
@@ -55,7 +63,7 @@ def shown(x: "Any") -> "Any":
     if type(x) is float:
         for digits in range(6, 10):
             short = float("%.*g" % (digits, x))  # noqa: UP031
-            if single(short) == single(x):
+            if single(short) == single(x) or STORED == "cut":  # Such firmware prints six digits.
                 return short
     if type(x) in (list, tuple):
         return type(x)(shown(item) for item in x)
@@ -105,7 +113,7 @@ def _math_function(name: str) -> "Callable":
 
 def _install() -> None:
     helpers: dict[str, Callable] = {"round": single, "shown": shown, "all_shown": lambda *xs: shown(xs)}
-    helpers["float"] = lambda x=0: as_single(x if type(x) is int else float(x))
+    helpers["float"] = lambda x=0: single(as_single(x if type(x) is int else float(x)))
     for name, sign in _ARITHMETIC.items():
         helpers[name] = _operator(sign)
         helpers["InPlace" + name] = _operator(sign, in_place=True)

@@ -43,7 +43,8 @@ _CASES = {
         "limits=(0,4095)",
     ),
     "correlated noise": _Case(["y=0", f"for i in range(600):{_NEXT};y=y*7//8+x%99;m.add(y)"]),
-    "20,000 floats near 101325": _Case([f"for i in range(20000):{_NEXT};m.add(101322+x%224/32)"]),
+    # They have 20 significant bits. A board with 30-bit floats keeps 22, and repeats the last two of those.
+    "20,000 floats near 101325": _Case([f"for i in range(20000):{_NEXT};m.add(101322+x%56/8)"]),
     # The worst case for 32-bit words: the largest products, all of one sign, in the longest chunks.
     "full-scale swings, array('H')": _Case(
         ["for i in range(N):b[i]=65535 if i%97 else 0", "m.extend(b)"], buffer="H"
