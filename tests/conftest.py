@@ -60,14 +60,13 @@ def reference():
 
 @pytest.fixture
 def run_session(tmp_path, monkeypatch, request):
-    """Run the `>>>` lines of a file in an empty folder. Gives doctest's counts."""
+    """Run the `>>>` lines of a text in an empty folder. Gives doctest's counts."""
 
-    def call(path):
-        text = path.read_text("utf-8").replace("```", "")
+    def call(text, name):
         if "VirtualBoard()" in text:
             request.getfixturevalue("unix")
         monkeypatch.chdir(tmp_path)
-        session = doctest.DocTestParser().get_doctest(text, {}, path.name, str(path), 0)
+        session = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, name, name, 0)
         return doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(session)
 
     return call

@@ -56,7 +56,7 @@ def test_the_host_has_all_its_names_and_imports_no_device_code():
     "page", [page for page in PAGES if ">>>" in page.read_text("utf-8")], ids=lambda page: page.name
 )
 def test_sessions_in_the_docs(page, run_session):
-    outcome = run_session(page)
+    outcome = run_session(page.read_text("utf-8"), page.name)
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 

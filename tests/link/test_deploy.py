@@ -347,7 +347,10 @@ def test_demo_of_michelsons_readings(unix, cli, data):
 
 
 def test_bare_demo(unix, cli, tmp_path):
-    shown = cli("demo", "--json", "--out", tmp_path / "log")
+    (tmp_path / "log").write_text("t,v\n0,1\n")
+    assert "--force" in cli("demo", "--out", tmp_path / "log").err
+    assert (tmp_path / "log").read_text() == "t,v\n0,1\n"
+    shown = cli("demo", "--json", "--out", tmp_path / "log", "--force")
     results = [json.loads(line) for line in shown.out.splitlines()]
     assert [(r["runtime"], r["passed"]) for r in results] == [("MicroPython", True)] * 6
     assert [r["flags"] for r in results[:3]] == [[], ["correlated"], ["no-spread", "quantised"]]

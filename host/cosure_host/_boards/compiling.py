@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import tempfile
+from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -79,6 +80,14 @@ def _barred(banner: str, processor: str | None) -> set[bytes]:
     }
 
 
+@cache
+def _module(source: bytes, *command: str) -> bytes:
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "module.py").write_bytes(source)
+        _run([*command, "module.py"], scratch)
+        return Path(scratch, "module.mpy").read_bytes()
+
+
 def compiled(sources: dict[str, bytes], mpy: int) -> dict[str, bytes]:
     """The .mpy files for a board whose sys.implementation._mpy is `mpy`.
 
@@ -91,14 +100,11 @@ def compiled(sources: dict[str, bytes], mpy: int) -> dict[str, bytes]:
     processor = dict(enumerate(_PROCESSORS.split(), 1)).get(mpy >> 10 & 0xF)
     barred = _barred(_run([*command, "--version"]), processor)
     files = {}
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, source in sources.items():
-            decorators = {decorator for decorator in (_NATIVE, _VIPER) if decorator in source}
-            if decorators & barred:
-                files[name] = source
-                continue
-            Path(scratch, "module.py").write_bytes(source)
+    for name, source in sources.items():
+        decorators = {decorator for decorator in (_NATIVE, _VIPER) if decorator in source}
+        if decorators & barred:
+            files[name] = source
+        else:
             target = [f"-march={processor}"] if decorators else []
-            _run([*command, *target, "-s", name, "module.py"], scratch)  # Tracebacks show `name`.
-            files[name.removesuffix(".py") + ".mpy"] = Path(scratch, "module.mpy").read_bytes()
+            files[name.removesuffix(".py") + ".mpy"] = _module(source, *command, *target, "-s", name)
     return files

@@ -4,6 +4,7 @@ import ast
 import io
 import tokenize
 from collections.abc import Iterator
+from functools import cache
 
 Position = tuple[int, int]  # A line from 1, and a column in bytes, as `ast` counts.
 Span = tuple[Position, Position]
@@ -53,6 +54,7 @@ def _needless(source: bytes, lines: list[bytes]) -> Iterator[Span]:
             yield (line, len(lines[line - 1]) - len(token.string.encode())), (line, len(lines[line - 1]))
 
 
+@cache
 def stripped(source: bytes) -> bytes:
     """`source` without docstrings, comments and annotations."""
     lines = source.splitlines()

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,7 +18,8 @@ from .._boards.survey import survey
 from .._boards.virtual import VirtualBoard
 from .._errors import CosureError
 from .._files import Readings
-from .._records.log import LogWriter, log_line
+from .._records.log import log_line
+from .._records.log_writer import LogWriter
 from .._records.records import Record
 from .._records.validation import Validation, validate
 
@@ -118,21 +119,24 @@ def demo(
     *,
     out: str | os.PathLike[str] | None = None,
     report: Callable[[str], None] = lambda message: None,
+    force: bool = False,
 ) -> Demonstration:
     """Run three simulated sensors, or `readings` as one window, through a virtual board and validate them.
 
-    The records are also appended to the log `out`. `report` is told of each step.
+    The records are also appended to the log `out`; `force` replaces a file that is no log. `report`
+    is told of each step.
     """
     files = {"main.py": _SIMULATION.encode()} if readings is None else _replay(readings)
     runtime = "MicroPython" if micropython_command() else "CPython"
-    with tempfile.TemporaryDirectory() as scratch:
+    with ExitStack() as stack:
+        writer = None if out is None else stack.enter_context(closing(LogWriter(out, force)))
+        scratch = stack.enter_context(tempfile.TemporaryDirectory())
         log = Path(scratch, "demo.jsonl")
         if runtime == "MicroPython":
             records = _on_micropython(files, 3 * _WINDOWS if readings is None else 1, log, report)
         else:
             records = _on_cpython(files, log, report)
-        if out is not None:
-            with closing(LogWriter(out)) as writer:
-                for line in log.read_bytes().splitlines():
-                    writer.write(line)
+        if writer:
+            for line in log.read_bytes().splitlines():
+                writer.write(line)
         return Demonstration(runtime, records, validate(log))

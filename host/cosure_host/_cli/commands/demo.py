@@ -6,21 +6,25 @@ import click
 
 from ..file_options import file_options, read_file
 from ..link_output import show_validation, summary
-from ..output import json_option, note, say, say_json
+from ..output import force_option, json_option, note, say, say_json
 
 
 @click.command()
 @click.argument("file", required=False)
 @file_options
 @click.option("--out", metavar="LOG", help="Append the records to this log.")
+@force_option
 @json_option
-def command(file: str | None, reading: dict[str, Any], out: str | None, as_json: bool) -> int:
+def command(file: str | None, reading: dict[str, Any], out: str | None, force: bool, as_json: bool) -> int:
     """Run the whole path on a virtual board: simulated sensors, or FILE's readings as one window."""
+    from ..._documents.writing import is_standard_output
     from ..._trials.demo import demo
 
     if file is None:
         note("three simulated sensors: a noisy converter, a filtered barometer, a quiet thermometer")
-    shown = demo(None if file is None else read_file(file, reading), out=out, report=note)
+    shown = demo(None if file is None else read_file(file, reading), out=out, report=note, force=force)
+    if out is not None and is_standard_output(out):  # The log is the answer.
+        return 0 if shown.validation.passed else 1
     for record in shown.records:
         result = record.result()
         if as_json:
