@@ -7,7 +7,7 @@ from machine import ADC
 from cosure import Meter, emit
 from cosure.formula import known
 
-READINGS = 4300  # About 30 s.
+READINGS = 30_000  # About 30 s.
 
 adc = ADC(26)
 # pico_adc.py has the sources of these settings.
@@ -15,7 +15,6 @@ meter = Meter(
     name="gp26",
     unit="V",
     scale=3.3 / 65535,
-    step=16,
     rails=(0, 65535),
     tolerance=0.016,
     rel_tolerance=0.02,
@@ -27,7 +26,7 @@ while True:
     began = time.ticks_ms()
     for _ in range(READINGS):
         meter.add(adc.read_u16())
-        time.sleep_ms(7)
+        time.sleep_ms(1)
     elapsed_ms = time.ticks_diff(time.ticks_ms(), began)  # The loop itself takes time too.
     result = meter.result()
     # A slope takes `tolerance` for an offset, which cancels. But a Pico's error jumps at four codes, and

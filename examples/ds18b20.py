@@ -19,9 +19,7 @@ def read() -> float:
 
 
 # DS18B20 data sheet, "Features": it measures from -55 to 125 °C, but ±0.5 °C holds only from -10 to 85 °C.
-# Beyond that, and for the 85 of a sensor that has lost power, a result is flagged `clipped`.
+# Beyond that, and for the 85 of a sensor that has lost power, a result is `clipped`, and has no interval.
 # A temperature really changes, so the meter is a moving one. Its records also have the `slope`, in °C/s.
-meter = Meter(
-    name="water", unit="°C", step=0.0625, limits=(-55, 125), rails=(-10, 85), tolerance=0.5, moving=True
-)
-run((read, meter), window=10, period_ms=1007)
+meter = Meter(name="water", unit="°C", limits=(-55, 125), rails=(-10, 85), tolerance=0.5, moving=True)
+run((read, meter), window=10, period_ms=1000)

@@ -9,8 +9,8 @@ try:
     name, adc = "gpio32", ADC(Pin(32), atten=ADC.ATTN_11DB)
 except ValueError:  # Only the first ESP32 has a converter there.
     name, adc = "gpio1", ADC(Pin(1), atten=ADC.ATTN_11DB)
-# read_uv moves in thousands. At this attenuation it is within ±60 mV, but only from 0.15 to 2.45 V (ESP32
-# data sheet, "ADC Calibration Results"). Beyond that a result is flagged `clipped`. The later chips do
-# better, and docs/guides/data-sheet.md has their figures.
-meter = Meter(name=name, unit="V", scale=1e-6, step=1000, rails=(150_000, 2_450_000), tolerance=0.06)
-run((adc.read_uv, meter), window=200, period_ms=7, raw=True)
+# At this attenuation read_uv is within ±60 mV, but only from 0.15 to 2.45 V (ESP32 data sheet, "ADC
+# Calibration Results"). Beyond that a result is `clipped`, and has no interval. The later chips do better,
+# and docs/guides/data-sheet.md has their figures.
+meter = Meter(name=name, unit="V", scale=1e-6, rails=(150_000, 2_450_000), tolerance=0.06)
+run((adc.read_uv, meter), raw=True)

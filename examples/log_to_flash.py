@@ -42,10 +42,9 @@ meter = Meter(
     name="gp26",
     unit="V",
     scale=3.3 / 65535,
-    step=16,
     rails=(0, 65535),
     tolerance=0.016,
     rel_tolerance=0.02,
     moving=True,
 )
-run((ADC(26).read_u16, meter), window=8600, period_ms=7, out=append)
+run((ADC(26).read_u16, meter), window=6000, out=append)

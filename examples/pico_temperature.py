@@ -14,9 +14,8 @@ meter = Meter(
     unit="°C",
     scale=3.3 / 65535 / VOLTS_PER_DEGREE,
     offset=27 - VOLTS_AT_27 / VOLTS_PER_DEGREE,
-    step=16,
     # The 16 mV and 2 % of pico_adc.py make 17.5 °C. No averaging helps, only a calibration.
     tolerance=(0.016 + 0.02 * VOLTS_AT_27) / -VOLTS_PER_DEGREE,
     moving=True,
 )
-run((ADC(ADC.CORE_TEMP).read_u16, meter), window=200, period_ms=7)
+run((ADC(ADC.CORE_TEMP).read_u16, meter))

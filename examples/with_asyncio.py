@@ -7,9 +7,7 @@ from machine import ADC, Pin
 from cosure import Meter, run_async
 
 # pico_adc.py has the sources of these settings.
-meter = Meter(
-    name="gp26", unit="V", scale=3.3 / 65535, step=16, rails=(0, 65535), tolerance=0.016, rel_tolerance=0.02
-)
+meter = Meter(name="gp26", unit="V", scale=3.3 / 65535, rails=(0, 65535), tolerance=0.016, rel_tolerance=0.02)
 
 
 async def blink() -> None:
@@ -20,7 +18,7 @@ async def blink() -> None:
 
 
 async def main() -> None:
-    await asyncio.gather(blink(), run_async((ADC(26).read_u16, meter), window=100, period_ms=7))
+    await asyncio.gather(blink(), run_async((ADC(26).read_u16, meter)))
 
 
 asyncio.run(main())

@@ -1,10 +1,11 @@
-"""A simulated board, for MicroPython: importing this replaces `time`, `machine` and the sensors' drivers.
+"""A simulated board, for MicroPython: importing this replaces `time`, `machine`, `urandom` and the drivers.
 
 Time passes only in a sleep, in `work` or `collect`, in some reads, and by a microsecond for each look at
 the clock. So a program runs at full speed, and the same way each time. The ticks have a board's 30 bits.
 """
 
 import builtins
+import os
 import sys
 
 from micropython import heap_lock, heap_unlock
@@ -30,6 +31,8 @@ class State:
     volts = None  # A function of (pin, seconds), for the converter to read.
     read_us = 250  # How long it takes then, or whenever `cosure.mains` is in use.
     on_edge = None  # The handler of a pin's interrupt.
+    longest_sleep_ms = HALF_TURN  # After which an interrupt ends a light or deep sleep.
+    chance = 1  # The seed of os.urandom.
 
 
 class DeepSleep(BaseException):
@@ -218,11 +221,21 @@ class machine:
     unique_id = lambda: b"stand-in"  # noqa: E731
     reset_cause = lambda: State.reset_cause  # noqa: E731
     disable_irq = enable_irq = lambda *state: 0
+    lightsleep = lambda ms: _wait(min(ms, State.longest_sleep_ms) * 1000)  # noqa: E731
 
     def deepsleep(ms):
         State.timers = ()
-        _wait(ms * 1000)
+        machine.lightsleep(ms)
         raise DeepSleep
+
+
+class SeededOs:
+    def __getattr__(self, name):
+        return getattr(os, name)
+
+    def urandom(self, count):
+        State.chance = (State.chance * 6364136223846793005 + 1442695040888963407) % (1 << 64)
+        return State.chance.to_bytes(8, "big")[:count]
 
 
 def _press_enter(prompt=""):
@@ -259,4 +272,6 @@ def boot(name, seconds, readings):
 
 _run_asyncio_on_this_clock()
 builtins.input = _press_enter
-sys.modules.update({"time": time, "machine": machine, "ds18x20": machine, "onewire": machine})
+sys.modules.update(
+    {"time": time, "os": SeededOs(), "machine": machine, "ds18x20": machine, "onewire": machine}
+)
