@@ -7,10 +7,13 @@ from fractions import Fraction
 
 import pytest
 
+from cosure_host._records.formula_records import check_formula
+from support import records_in
+
 GTC = pytest.importorskip("GTC")
 
 PRELUDE = """
-from cosure import Meter
+from cosure import Meter, emit
 from cosure.formula import atan2, cos, exp, known, log, sin, sqrt
 def result(meter, readings):
     meter.reset()
@@ -18,6 +21,7 @@ def result(meter, readings):
     return meter.result(independent=True)
 def show(f):
     print(*f._exact_mean(), "%.16e %.16e" % (f.u, f.dof))
+    emit(f)
 """
 # Each keeps positive arguments positive and of modest size.
 STEPS = [
@@ -32,6 +36,7 @@ STEPS = [
     "log(2 + {} + {})",
     "exp(-sqrt({}) / (1 + {}))",
     "atan2({}, {})",
+    "(abs({} - 1.1 * {}) + 0.1)",
 ]
 
 
@@ -75,8 +80,10 @@ def test_value_u_and_dof(mpy, seed):
     texts = [expression(rng, list(numbers), 4) for _ in range(40)]
     printed = mpy.run("\n".join([PRELUDE, *source, *(f"show({text})" for text in texts)]))
     functions = {name: getattr(GTC, name) for name in ("atan2", "cos", "exp", "log", "sin", "sqrt")}
+    functions["abs"] = GTC.magnitude
     compared = 0
-    for text, line in zip(texts, printed.splitlines(), strict=True):
+    for text, line, record in zip(texts, printed.splitlines()[::2], records_in(printed), strict=True):
+        assert check_formula(record) == ("expression" if record["expression"] else "inputs", []), text
         top, bottom, u, dof = line.split()
         value, expected = Fraction(int(top), int(bottom)), eval(text, functions | numbers)
         least = (

@@ -10,7 +10,7 @@ from scipy import stats
 
 from cosure.formula import Curve
 from cosure_host import calibrate, write_curve
-from cosure_host._records.comparing import compare
+from cosure_host._records.formula_records import check_formula
 from studies.calibrate import SENSORS
 from support import records_in
 
@@ -155,7 +155,7 @@ def test_every_kind_of_curve_gives_what_the_pc_gives(board, tmp_path):
         expected.append(abs(slope) / 1e4)
     records = records_in(board("\n".join(program)))
     for record, figures in zip(records, expected, strict=True):
-        assert compare(record, None) == []
+        assert check_formula(record) == ("curve", [])
         if isinstance(figures, tuple):
             value, expanded, is_outside = figures
             assert record["mean"] == approx(value, abs=0.01 * expanded)

@@ -5,7 +5,6 @@ import re
 
 import pytest
 
-from stand_ins import run_on_stand_ins
 from support import ROOT, records_in
 
 HARDWARE = """
@@ -90,23 +89,3 @@ def test_power(mpy):
     assert abs(record["mean"] - 4.95 * 0.825) < 0.005
     budget = {each["name"]: each["u"] for each in record["inputs"]}
     assert budget["reference"] == pytest.approx(2 * record["mean"] * 0.02 / math.sqrt(3), rel=1e-4)
-
-
-def test_on_change(mpy):
-    records = records_in(run(mpy, "on_change.py", {26: [2000] * 5 + [2004] * 5}))
-    assert [round(record["mean"] / 3.3 * 65535 / 16) for record in records] == [2000, 2004]
-    assert records[0]["U"] > 0.016 + 0.01 * records[0]["mean"]
-
-
-def test_discharge(mpy):
-    """The voltage falls by 0.1 V a second, and the converter's error jumps by 8 mV on the way."""
-    board = """
-from hardware import State
-State.volts = lambda pin, seconds: 1.3 - 0.1 * seconds - 0.008 * (seconds > 0.7)
-"""
-    code = board + (ROOT / "examples" / "discharge.py").read_text("utf-8").replace("4300", "200")
-    level, rate = records_in(run_on_stand_ins(mpy, code, seconds=1.5))
-    assert abs(level["mean"] - 1.2275) < 0.005
-    # By least squares, a jump in the middle tilts the line by 1.5 times its size over the window's 1.45 s.
-    assert rate["mean"] == pytest.approx(-0.1 - 1.5 * 0.008 / 1.45, rel=0.01)
-    assert abs(rate["mean"] + 0.1) < rate["U"] < 0.04

@@ -162,9 +162,12 @@ NONLINEAR = [
     "cos(result(0) / 1000)",
     "atan2(result(20), result(10))",
     "r * r - 2000 * r",
+    "result(0) ** 2 - result(0) ** 2",
+    "square + result(0, swing=10) ** 2 - square",
 ]
 LINEAR = [
     "1 / r",
+    "r + square - square",
     "result(0) * r",
     "result(0) / r",
     "r ** 2.5",
@@ -179,9 +182,44 @@ LINEAR = [
 def test_nonlinear_is_said_where_first_order_fails(value_of):
     flagged = value_of(f"""
 r, offset, gain = result(1000), Meter(u_cal=1e5), Meter(rel_tolerance=0.02)
+square = result(0) ** 2
 ["nonlinear" in f.flags for f in ({", ".join(NONLINEAR + LINEAR)})]
 """)
     assert [text for text, flag in zip(NONLINEAR + LINEAR, flagged, strict=True) if flag] == NONLINEAR
+
+
+def test_an_interval_that_is_known_to_be_false_is_withheld(value_of):
+    found, texts = value_of("""
+clipped = result(1000, Meter(name="in", rails=(0, 1030)))
+formulas = 2 * clipped, 1 / result(60), result(0) ** 2
+texts = list(map(str, formulas))
+[(f.mean, f.u, sum(f.budget().values()), f.k, f.U, f.conformity(0, 1)) for f in formulas], texts
+""")
+    for figures, mean, u in zip(found, (2000, 1 / 60, 0), (2 * NOISE, NOISE / 3600, 0), strict=True):
+        assert figures == (approx(mean), approx(u), approx(u), None, None, None)
+    assert [text.partition(" ± ")[2] for text in texts] == ["?) [clipped]", *["?) [nonlinear]"] * 2]
+
+
+def test_abs_is_nonlinear_only_where_the_interval_reaches_over_zero(value_of):
+    found = value_of("""
+a = result(-1000)
+formulas = abs(a), abs(-a) + a, abs(known(-3)), abs(known(9.6, tolerance=10)), abs(known(-9.4, tolerance=10))
+formulas += abs(result(-56, method="student")), abs(result(55, method="student")), abs(result(0))
+[(f.mean, f.u, f.flags, f.U is None) for f in formulas]
+""")
+    uniform = 10 / sqrt(3)  # Its interval is ± 9.5, and that of four readings ± 55.1.
+    expected = (
+        (1000, NOISE),
+        (0, 0),
+        (3, 0),
+        (9.6, uniform),
+        (9.4, uniform),
+        (56, NOISE),
+        (55, NOISE),
+        (0, NOISE),
+    )
+    for figures, (mean, u), bent in zip(found, expected, (0, 0, 0, 0, 1, 0, 1, 1), strict=True):
+        assert figures == (approx(mean), approx(u), ["nonlinear"] * bent, bent)
 
 
 def test_conformity_of_known_values(value_of):

@@ -96,7 +96,9 @@ anew = sum(results[::2] + results[1::2])
         ("Curve(0, 10, (5, 5), scatter=1)(50)", "extrapolated", True),
         ("m.extend([1, 5, 3]) or m.result() + m.result()", "overlap", True),
         ("log(-result(50))", "nonlinear", False),
-        ("1000 / result(20)", "nonlinear", False),
+        ("1000 / result(20)", "nonlinear", True),
+        ("result(0) ** 2", "nonlinear", True),
+        ("result(50, Meter(rails=(0, 80)))", "clipped", True),
     ],
 )
 def test_a_running_average_forgets_a_flag_with_its_input(value_of, first, flag, fades):
@@ -105,13 +107,16 @@ from cosure.formula import Curve
 m = Meter(step=0)
 average = total = {first}
 flags = []
-for i in range(150):
+for i in range(170):
     r = result(50, m, 3)
     average = average + 0.1 * (r - average)
     if i < 40:
         total = total + r
-    if i in (39, 149):
-        flags.append(average.flags)
-flags + [total.flags]
+    if i in (39, 169):
+        flags.append((average.flags, average.U))
+flags + [(total.flags, total.U)]
 """)
-    assert [flag in flags for flags in found] == [True, not fades, True]
+    assert [flag in flags for flags, _ in found] == [True, not fades, True]
+    assert [U is None for _, U in found] == [
+        flag in {"clipped", "nonlinear"} & {*flags} for flags, _ in found
+    ]

@@ -8,8 +8,7 @@ import json
 import pytest
 
 from cosure_host import to_ufloat, to_ureal
-from cosure_host._records.comparing import compare
-from cosure_host._records.records import parse
+from cosure_host._records.formula_records import check_formula, combination_of, terms_of
 from support import records_in, signed
 
 PROGRAM = """
@@ -43,7 +42,7 @@ def printed(board):
 
 def test_the_pc_finds_what_the_board_stated(printed):
     records = records_in(printed)
-    assert [compare(record, None) for record in records] == [[]] * 11
+    assert [check_formula(record).disagreements for record in records] == [[]] * 11
     statements = [line for line in printed.splitlines() if not line.startswith("{")]
     assert [str(record.result()) for record in records if record["U"]] == [s for s in statements if " %" in s]
     assert [each["name"] for each in records[0]["inputs"]][:2] == ['cell "1": None 1', 'cell "1": None 2']
@@ -55,7 +54,7 @@ def test_any_figure_that_is_changed_is_found(printed):
     def found(change):
         changed = copy.deepcopy(fields)
         change(changed)
-        return {mismatch.field for mismatch in compare(parse(signed(changed)), None)}
+        return {mismatch.field for mismatch in check_formula(changed).disagreements}
 
     for key in "u", "k", "U", "dof":
         assert key in found(lambda record, key=key: record.update({key: record[key] * 1.02}))
@@ -65,6 +64,15 @@ def test_any_figure_that_is_changed_is_found(printed):
     assert "inputs[1].u" in found(lambda record: record["inputs"][1].update(u=1.0))
     for damage in {"slope": "1"}, {"shared": [1]}, {"noise": -1}, {"bounds": None}, {"dof": 0}, {"owner": []}:
         assert found(lambda record, damage=damage: record["inputs"][0].update(damage)) == {"inputs"}
+
+
+def test_a_formula_of_one_result_has_its_terms(board):
+    settings = "tolerance=20, rel_tolerance=0.001, u_cal=40, u_wander=3, step=100"
+    alone, formula = records_in(board(f"r = result(5000, Meter({settings}))\nemit(r)\nemit(r * 1)"))
+    terms, law = terms_of(formula), combination_of(formula)
+    assert len(terms) == 5
+    assert terms == pytest.approx({key: alone[key] for key in terms}, rel=1e-5)
+    assert (law.noise, law.noise_dof, law.uniform) == pytest.approx((30 / 3**0.5, 3, 100 / 12**0.5), rel=1e-5)
 
 
 def test_the_commands_take_it(printed, cli, tmp_path, monkeypatch):

@@ -23,15 +23,15 @@ _Mark = namedtuple("_Mark", "first last bits")
 _MARK_BITS = 840
 ROOT_3 = 3**0.5
 _NEITHER = (0, 0)
-_NO_NOISE = Noise(0, 0, INFINITE_DOF)
 _RECENT = 8  # So many inputs are never folded.
 _MOST_OWNERS = 32
 _WILD = 100  # A flagged input may be off by so many times its u, and by all of its value.
 
 
 class Input:
-    """One result, known value or use of a curve. `owner` is its Meter's settings, its Curve, or None."""
+    """A result, known value or use of a curve, whose `owner` is its Meter's settings, its Curve, or None."""
 
+    at: "Any" = ()  # For a use of a curve: (value, the curve's slope along it) for each of its arguments.
     # For folding. The clock counts the inputs that were made, and only a lump has a mark.
     clock = 0
     mark: "Any" = None
@@ -39,8 +39,12 @@ class Input:
     readings: "Any" = None  # The same object in results that may have readings in common.
     doubts: "Any" = ()  # (flag, how far off the input may be because of it)
 
-    def __init__(self, name: str, owner: "Any", errors: "Any", p: float = 0.95) -> None:
+    def __init__(
+        self, name: str, value: "Any", unit: str, owner: "Any", errors: "Any", p: float = 0.95
+    ) -> None:
         self.name = name
+        self.value = value  # A wide number. A lump has none.
+        self.unit = unit
         self.owner = owner
         self.errors = errors
         self.p = p  # Of `errors.k`.
@@ -68,25 +72,26 @@ def with_own(errors: "Any", noise: float, k: float, normal: float, bounds: "Any"
     return Errors(noise, k, errors.dof, normal, bounds, errors.peaks, errors.same, errors.common)
 
 
-def unshared(normal: float, uniform: float = 0, noise: tuple = _NO_NOISE) -> "Any":
+def unshared(normal: float, uniform: float = 0, noise: tuple = (0, 0, INFINITE_DOF)) -> "Any":
     """Errors that no other input has. `noise` is (u, k, dof)."""
     u, k, dof = noise
     bounds = (0, uniform)
     return Errors(u, k, dof, normal, bounds, bounds, _NEITHER, _NEITHER)
 
 
-def of_result(result: "Any") -> Input:
+def of_result(result: "Any", value: "Any") -> Input:
     terms = result._terms
     settings = result._settings
-    if terms.resolution or terms.tolerance or terms.calibration:
-        bounds = (terms.resolution, settings.tolerance / ROOT_3)
-        common = (settings.rel_tolerance * result.mean / ROOT_3, terms.calibration)
-        errors = Errors(terms.noise, terms.k, terms.dof, terms.wander, bounds, bounds, bounds, common)
-        new = Input(result.name, settings, errors, result.p)
-    else:
-        new = Input(result.name, None, unshared(terms.wander, 0, (terms.noise, terms.k, terms.dof)), result.p)
+    if result.u is None:
+        return Input(result.name, value, result.unit, None, unshared(0))
+    per_bound = terms.tolerance and 1 / ROOT_3  # The published methods leave the tolerances out.
+    bounds = (terms.resolution, settings.tolerance * per_bound)
+    common = (settings.rel_tolerance * result.mean * per_bound, terms.calibration)
+    errors = Errors(terms.noise, terms.k, terms.dof, terms.wander, bounds, bounds, bounds, common)
+    owner = settings if any(bounds + common) else None  # Those that share nothing fold into one lump.
+    new = Input(result.name, value, result.unit, owner, errors, result.p)
     new.readings = result._readings
-    if result.flags:  # A reading that is clipped or stuck at 0 may be off by the converter's whole range.
+    if result.flags:  # A reading that is clipped or stuck at 0 may be off by the whole range.
         rails = [abs(end * settings.scale) for end in settings.rails or () if abs(end) < INFINITY]
         new.flagged(result.flags, max([abs(result.mean)] + rails))
     return new
@@ -125,16 +130,8 @@ def is_curve(owner: "Any") -> bool:
 
 def norm(sizes: "Any") -> float:
     """The root sum of squares, with no square that could overflow or underflow."""
-    total = 0.0
-    for size in sizes:
-        if size:
-            size = abs(size)
-            if size > total:
-                size, total = total, size
-            if size:
-                size /= total
-                total *= (1 + size * size) ** 0.5
-    return total
+    unit = max(map(abs, sizes), default=0)
+    return unit and unit * sum([(size / unit) ** 2 for size in sizes if size]) ** 0.5
 
 
 def _pooled(noises: list, z: float) -> tuple:
@@ -157,28 +154,18 @@ def summed(members: list, z: float) -> "Any":
     """The Errors of a sum over one owner's inputs. Each member is (errors, slope)."""
     noise, k, dof = _pooled([(slope * errors.noise, errors.k, errors.dof) for errors, slope in members], z)
     normal = norm([slope * errors.normal for errors, slope in members])
-    bounds = [0.0, 0.0]
-    peaks = [0.0, 0.0]
-    same = [0.0, 0.0]
-    common: list = []
-    for errors, slope in members:
-        common = common or [0.0] * len(errors.common)
-        for i, size in enumerate(errors.common):
-            if size:
-                common[i] += slope * size
-        for i, size in enumerate(errors.bounds):
-            if size:
-                same[i] += slope * errors.same[i]
-                bounds[i] = norm((bounds[i], slope * size))
-                peaks[i] = max(peaks[i], abs(slope) * errors.peaks[i])
-    return Errors(noise, k, dof, normal, bounds, peaks, same, common)
+    bounds = [norm([slope * errors.bounds[i] for errors, slope in members]) for i in (0, 1)]
+    peaks = [max([abs(slope) * errors.peaks[i] for errors, slope in members]) for i in (0, 1)]
+    shared = [[slope * size for size in errors.same + errors.common] for errors, slope in members]
+    totals = tuple(map(sum, zip(*shared)))
+    return Errors(noise, k, dof, normal, bounds, peaks, totals[:2], totals[2:])
 
 
 def laws(errors: "Any", owner: "Any", p: float) -> tuple:
     """One owner's summed errors as independent parts: a Noise, normal sizes and uniform sizes."""
     if is_curve(owner):  # The fit and the scatter rest on the same residuals, so they are one estimate.
         scatter, reference = [max(errors.bounds[i], abs(errors.same[i])) for i in (0, 1)]
-        return Noise(norm([scatter] + errors.common), student(p, owner.dof), owner.dof), [reference], []
+        return Noise(norm((scatter,) + errors.common), student(p, owner.dof), owner.dof), [reference], []
     relative, calibration = errors.common
     normals = [errors.normal, calibration]
     uniforms = []
@@ -198,25 +185,17 @@ def laws(errors: "Any", owner: "Any", p: float) -> tuple:
 # The sum over all owners.
 
 
-def members_of(inputs: list, slopes: list, p: float) -> list:
+def members_of(inputs: "Any", slopes: "Any", p: float) -> list:
     """(errors, slope) for each input, ready to be added up."""
     members = [(each.errors_at(p), slope) for each, slope in zip(inputs, slopes)]
-    if any(each.mark for each in inputs):
-        return _with_overlaps(inputs, members)
-    return members
+    return _with_overlaps(inputs, members) if any(each.mark for each in inputs) else members
 
 
 def owners_of(inputs: list) -> list:
     """For each owner, the places of its inputs. Equal settings do not make two Meters one."""
-    groups: list = []
-    for place, each in enumerate(inputs):
-        for group in groups:
-            if inputs[group[0]].owner is each.owner:
-                group.append(place)
-                break
-        else:
-            groups.append([place])
-    return groups
+    ids = [id(each.owner) for each in inputs]
+    firsts = [owner for place, owner in enumerate(ids) if ids.index(owner) == place]
+    return [[place for place, owner in enumerate(ids) if owner == first] for first in firsts]
 
 
 def terms_of(inputs: list, slopes: list, p: float) -> "Any":
@@ -270,25 +249,22 @@ def _with_overlaps(inputs: list, members: list) -> list:
 
 
 def _enlarged(errors: "Any", gain: float) -> "Any":
-    if gain == 1:
-        return errors
     bounds = [gain * bound for bound in errors.bounds]
     return with_own(errors, gain * errors.noise, errors.k, gain * errors.normal, bounds)
 
 
 def _lump(pairs: list, p: float, anonymous: bool = False) -> tuple:
     """One (input, slope) for the `pairs` of one owner. An anonymous lump shares no error with anything."""
-    inputs = [each for each, _ in pairs]
+    inputs, slopes = zip(*pairs)
     owner = inputs[0].owner
     if len(pairs) == 1 and not (anonymous and owner):
         return pairs[0]
-    members = _with_overlaps(inputs, [(each.errors_at(p), slope) for each, slope in pairs])
-    errors = summed(members, student(p, INFINITE_DOF))
+    errors = summed(members_of(inputs, slopes, p), student(p, INFINITE_DOF))
     if anonymous:
         noise, normals, uniforms = laws(errors, owner, p)
         owner, errors = None, unshared(norm(normals + uniforms), 0, noise)
-    lump = Input("earlier", owner, errors, p)
-    lump.doubts = tuple(doubts_of(inputs, [slope for _, slope in pairs]))
+    lump = Input("earlier", None, "", owner, errors, p)
+    lump.doubts = tuple(doubts_of(inputs, slopes))
     if anonymous or has_overlap(pairs):
         lump.flagged(("overlap",), 0)
     lump.used = max([each.used for each in inputs])

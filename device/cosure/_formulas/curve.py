@@ -1,37 +1,23 @@
 """A calibration curve's value and errors at one reading.
 
-Its shape, a `Series` or `Points`, gives a value on the fitted scale. `Fit` takes that to the reference's.
+Its shape, a `Series` or `Points`, gives a value on the fitted scale. `applied` takes it to the reference's.
 """
 
 from collections import namedtuple
 
 from .._checks import check_number, refuse
 from .._evaluate import INFINITE_DOF
+from . import linear
 from .budget import Errors, Input, norm
-from .linear import (
-    ZERO,
-    Linear,
-    as_float,
-    departure,
-    derived,
-    divide,
-    exponential,
-    logarithm,
-    minus,
-    over,
-    plus,
-    subtract,
-    times,
-    wide,
-)
+from .linear import ZERO, Linear, as_float, derived, divide, minus, over, plus, times, wide
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# What a shape gives: a Linear, and its slope for each unit of the reading; the scatter and the fit's
-# independent errors there; and whether the inputs are out of range.
-_Place = namedtuple("_Place", "value slope scatter errors is_outside")
+# What a shape gives: a Linear, and its slope along the reading and any second input; the scatter and the
+# fit's independent errors there; and whether the inputs are out of range.
+_Place = namedtuple("_Place", "value slopes scatter errors is_outside")
 _ONE = Linear(wide(1))
 _KELVIN = Linear(wide("273.15"))
 _END = 1.000002  # The table's own ends may come back rounded.
@@ -62,10 +48,11 @@ def _chebyshev(t: float, count: int) -> tuple:
 
 def _bent(answer: Linear, x: Linear, slope: float, bend: float, width: float) -> Linear:
     """`slope` and `bend` are the answer's first and second derivatives with respect to x / width."""
-    return answer.bent(departure(lambda s: (abs(bend) / 2 * (s / width) ** 2, abs(slope) * s / width), x))
+    left_out = linear.departure(lambda s: (abs(bend) / 2 * (s / width) ** 2, abs(slope) * s / width), x)
+    return answer.bent(left_out)
 
 
-class _Range:
+class Range:
     """Takes an input to its axis, on which the calibrated range is from -1 to 1."""
 
     def __init__(self, low: "float | str", high: "float | str", axis: str = "plain") -> None:
@@ -90,7 +77,7 @@ class _Range:
 
     def _on_axis(self, x: Linear) -> Linear:
         if self._axis == "log":  # Of a ratio, which keeps the digits of a narrow range.
-            return logarithm(divide(x, self._low))
+            return linear.logarithm(divide(x, self._low))
         return x if self._axis == "plain" else divide(_ONE, x)
 
     def reduced(self, x: Linear) -> tuple:
@@ -104,18 +91,10 @@ class Series:
     """A Chebyshev series in the reduced reading t. Its `drifts` go with a second input s, and with s t."""
 
     def __init__(
-        self,
-        low: "float | str",
-        high: "float | str",
-        series: tuple,
-        errors: tuple,
-        scatter: float,
-        axis: str,
-        by: "tuple | None",
-        drifts: tuple,
+        self, span: Range, by: "Any", series: tuple, drifts: tuple, errors: tuple, scatter: float
     ) -> None:
-        self._range = _Range(low, high, axis)
-        self._by: Any = by and _Range(*by)
+        self._range = span
+        self._by = by
         if not series:
             refuse("series", series, "one number or more")
         if len(drifts) not in ((1, 2) if by else (0,)):
@@ -156,7 +135,8 @@ class Series:
             parts.append((other, as_float(drift) / self._by.half))
         answer = _bent(derived(value, (x, slope / half), *parts), x, slope, _dot(self._floats, bends), half)
         errors = [_dot(row, terms) for row in self._errors]
-        return _Place(answer, slope / half * stretch, self._scatter, errors, furthest > _END)
+        slopes = [slope / half * stretch] + [along for _, along in parts]
+        return _Place(answer, slopes, self._scatter, errors, furthest > _END)
 
 
 class Points:
@@ -194,60 +174,52 @@ class Points:
         width, rise = as_float(minus(wide(x1), start)), as_float(minus(wide(y1), base))
         place = as_float(minus(x.value, start)) / width
         t = min(max(place, 0), 1)
-        linear = slope0 * width
-        cubic = linear + slope1 * width - 2 * rise
-        square = rise - linear - cubic
-        slope = linear + t * (2 * square + 3 * t * cubic)
-        value = plus(base, wide(t * (linear + t * (square + t * cubic)) + slope * (place - t)))
-        answer = _bent(
-            derived(value, (x, slope / width)), x, slope, (2 * square + 6 * t * cubic) * (t == place), width
-        )
+        first = slope0 * width
+        cubic = first + slope1 * width - 2 * rise
+        square = rise - first - cubic
+        slope = first + t * (2 * square + 3 * t * cubic)
+        value = plus(base, wide(t * (first + t * (square + t * cubic)) + slope * (place - t)))
+        bend = (2 * square + 6 * t * cubic) * (t == place)
+        answer = _bent(derived(value, (x, slope / width)), x, slope, bend, width)
         is_outside = abs(place - t) * width > (_END - 1) * min(abs(x.mean), 10 * width)
-        return _Place(answer, slope / width, scatter0 + t * (scatter1 - scatter0), [], is_outside)
+        return _Place(answer, [slope / width], scatter0 + t * (scatter1 - scatter0), [], is_outside)
 
 
-class Fit:
-    """The step of a formula that applies a Curve, and the owner of its errors."""
+def _taken_back(v: Linear, axis: str) -> tuple:
+    """A value on the fitted scale as a reference; its slope, and its second derivative over that."""
+    if axis == "plain":
+        return v, 1, 0
+    if axis == "log":
+        y = linear.exponential(v)
+        return y, y.mean, 1
+    y = divide(_ONE, v)
+    return linear.subtract(y, _KELVIN) if axis == "1/K" else y, -y.mean * y.mean, 2 * y.mean
 
-    def __init__(self, shape: "Any", axis: str, dof: float, u_row: tuple, u_reference: float) -> None:
-        if axis not in ("plain", "log", "1/x", "1/K"):
-            refuse("the reference's axis", axis, "plain, log, 1/x or 1/K")
-        self._shape = shape
-        self._axis = axis
-        self.dof = check_number("dof", dof, 1)
-        self._u_row = [check_number("u_row", u, 0) for u in u_row]
-        self._u_reference = check_number("u_reference", u_reference, 0)
 
-    def _taken_back(self, v: Linear) -> tuple:
-        """A value on the fitted scale as a reference; its slope, and its second derivative over that."""
-        if self._axis == "plain":
-            return v, 1, 0
-        if self._axis == "log":
-            y = exponential(v)
-            return y, y.mean, 1
-        y = divide(_ONE, v)
-        return subtract(y, _KELVIN) if self._axis == "1/K" else y, -y.mean * y.mean, 2 * y.mean
-
-    def __call__(self, x: Linear, other: "Any" = None) -> Linear:
-        fit, last_other, answer = x.curved
-        if fit is self and last_other is other:  # One reading has one residual, however often it is used.
-            return answer
-        place = self._shape.at(x, other)
-        if not place or (self._axis.startswith("1/") and place.value.mean <= 0):  # Beyond where the law ends.
-            return derived(None, (x, 0)).flagged("extrapolated")
-        y, unit, bend = self._taken_back(place.value)
-        of_reading, of_reference = self._u_row
-        scatter = norm((unit * place.scatter, unit * place.slope * of_reading, of_reference))
-        bounds = (scatter, self._u_reference)
-        common = [unit * error for error in place.errors]
-        own = Input("curve", self, Errors(0, 0, INFINITE_DOF, 0, bounds, bounds, bounds, common))
-        answer = derived(y.value, (y, 1), (Linear(ZERO, [own], [1.0]), 1))
-        if bend:  # A band that is wide on the fitted scale is lopsided on the reference's.
-            spread = 2 * norm([scatter] + common)
-            answer.bent(bend / 2 * spread * (spread / abs(unit)))
-        if place.is_outside:
-            own.flagged(("extrapolated",), answer.mean)
-            if answer.inputs is None:
-                answer.flagged("extrapolated")
-        x.curved = (self, other, answer)
+def applied(curve: "Any", x: Linear, other: "Any" = None) -> Linear:
+    """The step of a formula that applies a Curve."""
+    last, last_other, answer = x.curved
+    if last is curve and last_other is other:  # One reading has one residual, however often it is used.
         return answer
+    place = curve._shape.at(x, other)
+    if not place or (curve._axis.startswith("1/") and place.value.mean <= 0):  # Beyond where the law ends.
+        return derived(None, (x, 0)).flagged("extrapolated")
+    y, gain, bend = _taken_back(place.value, curve._axis)
+    of_reading, of_reference = curve._u_row
+    scatter = norm((gain * place.scatter, gain * place.slopes[0] * of_reading, of_reference))
+    bounds = (scatter, curve._u_reference)
+    common = tuple([gain * error for error in place.errors])
+    errors = Errors(0, 0, INFINITE_DOF, 0, bounds, bounds, bounds, common)
+    own = Input("curve", y.value, curve.unit, curve, errors)
+    own.at = [(each.value, gain * slope) for each, slope in zip((x, other), place.slopes)]
+    answer = derived(y.value, (y, 1), (Linear(ZERO, [own], [1.0]), 1))
+    answer.curve_use = own
+    if bend:  # A band that is wide on the fitted scale is lopsided on the reference's.
+        spread = 2 * norm((scatter,) + common)
+        answer.bent(bend / 2 * spread * (spread / abs(gain)))
+    if place.is_outside:
+        own.flagged(("extrapolated",), answer.mean)
+        if answer.inputs is None:
+            answer.flagged("extrapolated")
+    x.curved = (curve, other, answer)
+    return answer

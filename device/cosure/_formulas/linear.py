@@ -3,6 +3,7 @@
 import math
 
 from .._checks import INFINITY
+from .._evaluate import combine
 from .budget import Input, doubts_of, folded, norm, terms_of, unshared
 
 TYPE_CHECKING = False
@@ -14,9 +15,12 @@ ZERO = (0, 0)
 _BITS = 60
 _LONG = 16  # A value with more inputs is folded before more are added.
 _SHORT = 12  # More than these may be the long value's own, so they fold it only at twice that length.
+_MOST_STEPS = 128  # Values and operators, in an expression that is kept.
+_MOST_BENDS = 4
 _EPSILON = 2.0**-52 if 1 + 2.0**-30 > 1 else 2.0**-23
 TOLERABLE = 0.2  # The share of the spread that first order may leave out.
 _FADED = 0.005  # Of the spread.
+_UNBOUNDED = 2000  # Times a value and its spread: a bend that fades about when an input's flag would.
 
 
 # A wide number has 60 bits, whatever the board's floats have: it is integers (m, e) that stand for m * 2**e.
@@ -84,23 +88,43 @@ def over(a: tuple, b: tuple) -> tuple:
 
 
 class Linear:
-    """`value` is a wide number, or None. `inputs` is None where the uncertainty is unknown."""
+    """`value` is a wide number, or None. `inputs` is None where the uncertainty is unknown.
 
-    bend = 0.0  # The most that first order leaves out of any step, where the inputs are off by 2 u.
+    `steps` is the expression, with each sign or curve after its operands. It is empty if it grew too long.
+    """
+
     flags: "Any" = ()  # Those that stay for good. The inputs have others, which can fade.
     p = 0.0  # The highest of the results' p.
     span_ms: tuple = (None, None)  # That of the latest result.
-    curved: tuple = (
-        None,
-        None,
-        None,
-    )  # The last curve that was given this value, its other input and answer.
+    curved: tuple = (None, None, None)  # The last curve that was given this, its other input and answer.
+    curve_use: "Any" = None  # The Input of the curve that gave this.
 
-    def __init__(self, value: "Any", inputs: "Any" = (), slopes: "Any" = ()) -> None:
+    def __init__(self, value: "Any", inputs: "Any" = (), slopes: "Any" = (), steps: tuple = ()) -> None:
         self.value = value
         self.mean: Any = value and as_float(value)
         self.inputs: Any = inputs if value else None
         self.slopes = slopes
+        self.steps = steps
+        # What first order leaves out of the worst few steps, where the inputs are off by 2 u. Each goes
+        # through the chain rule like an error of its own, and so fades in a running average.
+        self.bends: dict = {}
+
+    def bend(self) -> float:
+        return max(map(abs, self.bends.values()), default=0)
+
+    def note_step(self, sign: "Any", operands: list) -> None:
+        steps = (sign,)  # type: tuple
+        for x in reversed(operands):
+            if not x.steps:
+                return
+            steps = x.steps + steps
+        if self.value and len(steps) <= _MOST_STEPS and len(self.inputs or inputs_in(steps)) <= _LONG:
+            self.steps = steps
+
+    def fits_floats(self) -> bool:
+        """Can they hold its value, its slopes, and its U at any coverage factor?"""
+        widest = 500 * _spread_at_most(self) if self.inputs else 0
+        return math.isfinite(self.mean or 0) and math.isfinite(widest)
 
     def flagged(self, flag: str) -> "Linear":
         if flag not in self.flags:
@@ -112,7 +136,7 @@ class Linear:
         flags = []
         for flag, doubt in doubts_of(self.inputs or (), self.slopes):
             # The first test is a quick one, which most pass.
-            if doubt > _FADED * _spread_at_most(self) or doubt > _FADED * _first_order_spread(self):
+            if doubt > _FADED * _spread_at_most(self) or doubt > _FADED * _spread(self):
                 flags.append(flag)
         return flags + [flag for flag in self.flags if flag not in flags]
 
@@ -126,9 +150,25 @@ class Linear:
         return self
 
     def bent(self, bend: float) -> "Linear":
-        if bend > self.bend:
-            self.bend = bend
+        if bend == INFINITY and self.inputs:
+            bend = _UNBOUNDED * (abs(self.mean) + _spread_at_most(self)) or bend
+        if bend > 0:
+            self.bends[object()] = bend
         return self
+
+
+def inputs_in(steps: tuple) -> list:
+    return [each for i, each in enumerate(steps) if isinstance(each, Input) and steps.index(each) == i]
+
+
+def measured(result: "Any", own: Input, flags: list) -> Linear:
+    """The mean or the slope of a result. If `own` has no errors, they are unknown."""
+    x = Linear(own.value, [own] if own.size else None, [1.0], (own,))
+    if not x.inputs:
+        x.flags = tuple(flags)
+    x.p = result.p
+    x.span_ms = result._span_ms
+    return x
 
 
 def _shorten(long: Linear, joining: list) -> None:
@@ -167,8 +207,8 @@ def derived(value: "Any", *parts: tuple) -> Linear:
             new.p = part.p
         if _end_ms(part) > _end_ms(new):
             new.span_ms = part.span_ms
-        if part.bend:
-            new.bent(abs(slope) * part.bend)
+        for step, bend in part.bends.items():
+            new.bends[step] = new.bends.get(step, 0) + slope * bend
         if part.inputs is None:
             new.inputs = None
             continue
@@ -178,23 +218,21 @@ def derived(value: "Any", *parts: tuple) -> Linear:
             else:
                 inputs.append(each)
                 slopes.append(slope * inner)
+    while len(new.bends) > _MOST_BENDS:
+        del new.bends[min(new.bends, key=lambda step: abs(new.bends[step]))]
     return new
 
 
-# What first order leaves out of one step. A spread is 2 u, and any bend before.
+# What first order leaves out of one step. A spread is 2 u.
 
 
 def _spread_at_most(x: Linear) -> float:
-    return 2 * sum([abs(slope) * each.size for each, slope in zip(x.inputs, x.slopes)]) + x.bend
-
-
-def _first_order_spread(x: Linear) -> float:
-    terms = terms_of(x.inputs, x.slopes, 0.95)
-    return 2 * norm((terms.noise, terms.tolerance, terms.calibration))
+    return 2 * sum([abs(slope) * each.size for each, slope in zip(x.inputs, x.slopes)])
 
 
 def _spread(x: Linear) -> float:
-    return _first_order_spread(x) + x.bend
+    terms = terms_of(x.inputs, x.slopes, 0.95)
+    return 2 * norm((terms.noise, terms.tolerance, terms.calibration))
 
 
 def _unshared_spread(x: Linear) -> float:
@@ -202,15 +240,14 @@ def _unshared_spread(x: Linear) -> float:
 
 
 def departure(orders: "Callable[..., tuple]", *operands: Linear) -> float:
-    """`orders` takes the operands' spreads, and gives what first order leaves out and what it keeps.
+    """`orders` takes each operand's spread and bend, and gives what first order leaves out and what it keeps.
 
     Where a step is nearly linear, only the unshared errors count: shared ones may yet cancel in every order.
     """
-    for x in operands:
-        if not x.inputs:
-            return 0
+    if not all(x.inputs for x in operands):
+        return 0
     for spread in _spread_at_most, _spread:
-        left_out, kept = orders(*[spread(x) for x in operands])
+        left_out, kept = orders(*[spread(x) + x.bend() for x in operands])
         if left_out <= TOLERABLE * kept:
             return orders(*[_unshared_spread(x) for x in operands])[0]
     return left_out
@@ -262,6 +299,17 @@ def divide(a: Linear, b: Linear) -> Linear:
     return quotient.bent(_near_pole(abs(b.mean), quotient, b)) if b.inputs else quotient
 
 
+def absolute(x: Linear) -> Linear:
+    m, e = x.value
+    answer = derived((abs(m), e), (x, -1 if m < 0 else 1))
+    if x.inputs:
+        p = x.p or 0.95
+        u, k, _ = combine(terms_of(x.inputs, x.slopes, p), p)
+        if answer.mean < k * u:  # The part of the interval beyond 0 is folded back.
+            answer.bent(2 * k * u)
+    return answer
+
+
 def _in_floats(value: float, *parts: tuple) -> Linear:
     """`derived`, for a value that a function of floats gave. Its rounding is an input where it matters."""
     exact = wide(value)
@@ -270,50 +318,37 @@ def _in_floats(value: float, *parts: tuple) -> Linear:
         exact = plus(exact, times(lost, wide(slope)))
     answer = derived(exact, *parts)
     rounding = _EPSILON * abs(value) / 2
-    if answer.inputs and 0 < _spread_at_most(answer) < 100 * rounding:
-        answer.inputs.append(Input("rounding", None, unshared(rounding)))
+    if answer.inputs and 0 < _spread_at_most(answer) + answer.bend() < 100 * rounding:
+        answer.inputs.append(Input("rounding", ZERO, "", None, unshared(rounding)))
         answer.slopes.append(1.0)
     return answer
 
 
-def _function(
-    function: "Callable[[float], float]", slope_at: "Callable[[float], float]", x: Linear
-) -> Linear:
-    value = function(x.mean)
-    try:
-        slope = slope_at(x.mean) if x.inputs or x.mean else 0
-        return _in_floats(value, (x, slope)).bent(_from_tangent(function, x, value, slope))
-    except (ValueError, ArithmeticError):  # There is a value but no slope, as for a root of 0.
-        answer = _in_floats(value, (x, 0))
-        answer.inputs = None
-        return answer.flagged("nonlinear")
+def _step_of(function: "Callable[[float], float]", slope_at: "Callable[[float], float]") -> "Any":
+    def step(x: Linear) -> Linear:
+        value = function(x.mean)
+        try:
+            slope = slope_at(x.mean) if x.inputs or x.mean else 0
+            return _in_floats(value, (x, slope)).bent(_from_tangent(function, x, value, slope))
+        except (ValueError, ArithmeticError):  # There is a value but no slope, as for a root of 0.
+            answer = _in_floats(value, (x, 0))
+            answer.inputs = None
+            return answer.flagged("nonlinear")
+
+    return step
 
 
-def logarithm(x: Linear) -> Linear:
-    return _function(math.log, lambda at: 1 / at, x)
-
-
-def exponential(x: Linear) -> Linear:
-    return _function(math.exp, math.exp, x)
-
-
-def root(x: Linear) -> Linear:
-    return _function(math.sqrt, lambda at: 0.5 / math.sqrt(at), x)
-
-
-def sine(x: Linear) -> Linear:
-    return _function(math.sin, math.cos, x)
-
-
-def cosine(x: Linear) -> Linear:
-    return _function(math.cos, lambda at: -math.sin(at), x)
+logarithm = _step_of(math.log, lambda at: 1 / at)
+exponential = _step_of(math.exp, math.exp)
+root = _step_of(math.sqrt, lambda at: 0.5 / math.sqrt(at))
+sine = _step_of(math.sin, math.cos)
+cosine = _step_of(math.cos, lambda at: -math.sin(at))
 
 
 def angle_of(y: Linear, x: Linear) -> Linear:
     radius = norm((x.mean, y.mean))
-    angle = _in_floats(
-        math.atan2(y.mean, x.mean), (y, x.mean / radius / radius), (x, -y.mean / radius / radius)
-    )
+    by_y, by_x = x.mean / radius / radius, -y.mean / radius / radius
+    angle = _in_floats(math.atan2(y.mean, x.mean), (y, by_y), (x, by_x))
     return angle.bent(_near_pole(radius, angle, y, x))
 
 
@@ -326,5 +361,5 @@ def power(a: Linear, b: Linear) -> Linear:
         for _ in range(int(n) - 1):
             answer = multiply(answer, a)
     else:
-        answer = _function(lambda at: math.pow(at, n), lambda at: n and n * math.pow(at, n - 1), a)
+        answer = _step_of(lambda at: math.pow(at, n), lambda at: n and n * math.pow(at, n - 1))(a)
     return derived(answer.value, (answer, 1), (b, 0))

@@ -4,8 +4,8 @@ from .._checks import check_number
 from .._noise.path import FEWEST
 from .._noise.slope import slope_of
 from ..formula import Formula
-from .budget import ROOT_3, Errors, Input
-from .linear import Linear, wide
+from .budget import ROOT_3, Errors, Input, unshared
+from .linear import measured, wide
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,19 +22,15 @@ def slope(result: "Any", period_ms: float) -> Formula:
 
 def _formula(result: "Any", found: "tuple | None") -> Formula:
     name = result.name and result.name + " slope"
+    unit = (result.unit or "1") + "/s"
     if found is None:
-        linear = Linear(None).flagged("too-few" if result.n < FEWEST else "no-direction")
-    else:
-        value, terms, flags = found
-        bounds = (terms.resolution, terms.tolerance)
-        gain = (result._settings.rel_tolerance * value / ROOT_3, 0)  # The one error that the value shares.
-        errors = Errors(terms.noise, terms.k, terms.dof, terms.wander, bounds, bounds, (0, 0), gain)
-        own = Input(name, result._settings, errors, result.p)
-        own.readings = (result._readings, "slope")  # Its noise is independent of the mean's.
-        own.flagged(flags, value)
-        linear = Linear(wide(value), [own] if own.size else None, [1.0])
-        if not own.size:
-            linear.flags = tuple(flags)
-    linear.p = result.p
-    linear.span_ms = result._span_ms
-    return Formula(linear, name, (result.unit or "1") + "/s")
+        flags = ["too-few" if result.n < FEWEST else "no-direction"]
+        return Formula(measured(result, Input(name, None, unit, None, unshared(0)), flags), name, unit)
+    value, terms, flags = found
+    bounds = (terms.resolution, terms.tolerance)
+    gain = (result._settings.rel_tolerance * value / ROOT_3, 0)  # The one error that the value shares.
+    errors = Errors(terms.noise, terms.k, terms.dof, terms.wander, bounds, bounds, (0, 0), gain)
+    own = Input(name, wide(value), unit, result._settings, errors, result.p)
+    own.readings = (result._readings, "slope")  # Its noise is independent of the mean's.
+    own.flagged(flags, value)
+    return Formula(measured(result, own, flags), name, unit)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from .._errors import CosureError
-from .._maths.propagation.combination import Input, combine, own_u
+from .._maths.propagation.combination import Combination, Input, by_kind, combine, own_u
 from .._maths.propagation.expression import BadExpression, CurveUse, Unresolved, evaluate
 
 _INPUT_KEYS = itemgetter(*(each.name for each in fields(Input)))
@@ -89,14 +89,33 @@ def _line(item: Mapping[str, Any], u: float | None) -> BudgetLine:
     )
 
 
-def budget_of(record: Mapping[str, Any]) -> list[BudgetLine]:
-    """The inputs of a formula's record, of any format, in the record's order."""
+@contextmanager
+def _trusting(record: Mapping[str, Any]) -> Iterator[None]:
     try:
-        return [_line(item, record["u"]) for item in record["inputs"]]
+        yield
     except _MALFORMED:
         raise CosureError(
             f"the record of {record['name']!r} has inputs that no board sends: run cosure validate on its log"
         ) from None
+
+
+def budget_of(record: Mapping[str, Any]) -> list[BudgetLine]:
+    """The inputs of a formula's record, of any format, in the record's order."""
+    with _trusting(record):
+        return [_line(item, record["u"]) for item in record["inputs"]]
+
+
+def combination_of(record: Mapping[str, Any]) -> Combination | None:
+    """The uncertainty that follows from the inputs of a formula's record. None if it has no u."""
+    with _trusting(record):
+        return None if record["u"] is None else combine(list(map(_input, record["inputs"])), record["p"])
+
+
+def terms_of(record: Mapping[str, Any]) -> dict[str, float]:
+    """The u of a formula's record under the keys of a result's: `u_noise` and so on. Empty if it has no u."""
+    with _trusting(record):
+        terms = {} if record["u"] is None else by_kind(list(map(_input, record["inputs"])))
+    return {f"u_{kind}": u for kind, u in terms.items()}
 
 
 def _against_inputs(record: Mapping[str, Any]) -> Iterator[Disagreement]:
