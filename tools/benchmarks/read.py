@@ -1,8 +1,10 @@
 """How fast `cosure read --out LOG` drains a pseudo-terminal, and in how much memory. Linux only.
 
-The baseline is a pyserial loop that only writes the bytes to a file.
+The baseline is a pyserial loop that only writes the bytes to a file. Then, what restarts cost each command:
+the processor time of a log in which every record is of a new boot, over that of a log with one boot.
 """
 
+import io
 import json
 import os
 import re
@@ -12,9 +14,12 @@ import tempfile
 import time
 import tty
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 
-SAMPLE = Path(__file__).resolve().parents[2] / "tests" / "fixtures" / "format-1.jsonl"
+from cosure_host import export, read, validate
+
+SAMPLE = Path(__file__).resolve().parents[2] / "tests" / "fixtures" / "format-3.jsonl"
 READ = ["-m", "cosure_host", "read", "--port", "{port}", "--out", "{log}"]
 BASELINE = """
 import serial, sys
@@ -24,12 +29,37 @@ while True:
 """
 
 
-def records(count: int) -> bytes:
+def records(count: int, changes: Callable[[int], dict] = lambda at: {"seq": at}) -> bytes:
     """Records without raw readings: the most records to the megabyte."""
     fields = next(each for each in map(json.loads, SAMPLE.read_text().splitlines()) if "raw" not in each)
     del fields["crc"], fields["time"]
-    bodies = (json.dumps({**fields, "seq": seq}, separators=(",", ":"))[:-1].encode() for seq in range(count))
+    bodies = (json.dumps(fields | changes(at), separators=(",", ":"))[:-1].encode() for at in range(count))
     return b"".join(b'%s,"crc":"%08x"}\r\n' % (body, zlib.crc32(body)) for body in bodies)
+
+
+def read_piped(log: io.BytesIO) -> None:
+    sys.stdin = io.TextIOWrapper(log)
+    for _ in read("-"):
+        pass
+
+
+def restarts() -> None:
+    commands = {"read": read_piped, "validate": validate, "export": lambda log: export(log, io.BytesIO())}
+    validate(SAMPLE)  # So that no import is timed.
+
+    def seconds(command: Callable, log: bytes) -> float:
+        start = time.process_time()
+        command(io.BytesIO(log))
+        return time.process_time() - start
+
+    for board in None, "e661":
+        for count in 2_000, 20_000:
+            steady = records(count, lambda at, board=board: {"board": board, "seq": at})
+            restarting = records(count, lambda at, board=board: {"board": board, "seq": 0, "boot": at})
+            ratios = (
+                f"{name} {seconds(f, restarting) / seconds(f, steady):.1f} x" for name, f in commands.items()
+            )
+            print(f"{count} restarts of a board with {'an' if board else 'no'} id: {', '.join(ratios)}")
 
 
 def processor_seconds(pid: int) -> float:
@@ -71,6 +101,7 @@ def main() -> None:
             f"{1e6 * used / count:.0f} µs of processor time a record; "
             f"peak {peak:.1f} MB; {lines} of {count} records logged"
         )
+    restarts()
 
 
 if __name__ == "__main__":
