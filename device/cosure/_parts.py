@@ -30,7 +30,7 @@ _PARTS = {
     "_slope": "_formulas.slope slope",
     "_take": "_meters.machine_code take",
 }
-_loaded = {"__version__": "0.3.0"}  # type: dict
+_loaded = {"__version__": "0.4.0"}  # type: dict
 
 
 def load(name: str) -> "Any":

@@ -8,7 +8,7 @@ from typing import Any
 
 from ._errors import CosureError
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 _HOMES = {
     # Boards and logs.
