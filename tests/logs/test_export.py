@@ -45,14 +45,11 @@ def exported(log, form):
 
 
 def every_kind():
-    """Format 1, then a meter, a level, an angle and a formula in format 2."""
+    """Format 1, then a meter, a level, an angle and a formula as the board sends them."""
     readings = [358.5, 1.0, 359.0, 2.5, None]
     meters = Meter(name="plain", u_wander=0.1), LevelMeter(name="level"), AngleMeter(name="heading")
     records = [streamed(meter, readings) for meter in meters]
-    emit(
-        (meters[0].result() * known(2, u=0.1)).named("twice", "g"),
-        lambda text: records.append(json.loads(text)),
-    )
+    records.append(emitted((meters[0].result() * known(2, u=0.1)).named("twice", "g")))
     later = (line(seq, record, board="aa", time=NOON) for seq, record in enumerate(records))
     return LOG_V1.read_bytes() + b"".join(later)
 
@@ -69,7 +66,8 @@ def assert_same_figures(row, record):
     """`row` has the record's figures to the last bit, and is empty where the record is."""
     for key in FIGURES.split():
         cell = row.get("U_expanded" if key == "U" else key)
-        assert (None if cell in ("", None) else float(cell)) == record.get(key), key
+        if key in record or not record.is_formula or not key.startswith("u_"):
+            assert (None if cell in ("", None) else float(cell)) == record.get(key), key
     assert row["flags"].split() == record["flags"]
 
 
@@ -81,6 +79,31 @@ def test_csv_has_every_record_and_columns_that_differ_by_more_than_case():
     for row, record in zip(rows, records_of(log), strict=True):
         assert_same_figures(row, record)
         assert (row["time"], row["name"], row["unit"]) == (record["time"], record["name"], record["unit"])
+
+
+def emitted(result):
+    lines = []
+    emit(result, lines.append)
+    return json.loads(lines[0])
+
+
+def test_a_formula_has_its_budget_by_kind():
+    meter = Meter(step=1, tolerance=0.3, u_wander=0.2)
+    for reading in 9, 11, 10, 10, 12, 8, 10, 9, 11, 10:
+        meter.add(reading)
+    volts = meter.result()
+    record = emitted((volts * known(-2, u=0.01)).named("power", "W"))
+    (row,) = table(line(0, record))
+    terms = {kind: 2 * u for kind, u in volts.budget().items()} | {"calibration": 10 * 0.01}
+    assert {kind: float(row[f"u_{kind}"]) for kind in terms} == pytest.approx(terms)
+    assert (row["n"], row["std"]) == ("", "")
+    (row,) = table(line(0, record, inputs=[{"name": "what no board sends"}]))
+    assert (row["mean"], row["u_noise"]) == ("-20.0", "")
+
+
+def test_an_interval_that_is_withheld_is_empty_and_its_flag_says_why():
+    (row,) = table(line(0, emitted(known(0.001, u=0.1) ** 2)))
+    assert [row[key] for key in ("mean", "U_expanded", "k", "flags")] == ["1e-06", "", "", "nonlinear"]
 
 
 def test_names_stay_text_in_a_spreadsheet():

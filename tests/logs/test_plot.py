@@ -57,6 +57,16 @@ def test_the_band_flags_gaps_and_restarts():
     assert [list(bar[:, 1]) for bar in bars.get_segments()] == [[2.5, 3.5], [3.5, 4.5]]
 
 
+def test_a_value_without_an_interval_is_drawn_with_no_band():
+    clipped = at(4, 2, mean=9.0, U=None, k=None, flags=["clipped"])
+    _, figure = drawn(at(0, 0, mean=1.0), at(2, 1, mean=1.0), clipped, at(6, 3, mean=2.0))
+    (axes,) = figure.axes
+    band, bars = axes.collections
+    assert [list(drawn.get_ydata()) for drawn in axes.lines[:2]] == [[1, 1, 9, 2], [9]]
+    assert {y for path in band.get_paths() for y in path.vertices[:, 1]} == {0.5, 1.5, 2.5}
+    assert [list(bar[:, 1]) for bar in bars.get_segments()] == [[1.5, 2.5]]
+
+
 def test_a_heading_that_passes_north_is_not_drawn_through_south():
     heading = streamed(AngleMeter(), [10.0, 11.0, 12.5])
     _, figure = drawn(

@@ -1,9 +1,12 @@
 """A record as a row. Every log has the same columns, and each column has one type."""
 
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 
+from .._errors import CosureError
+from .._records.formula_records import terms_of
 from .._records.log import logged_time
 from .._records.sequence import Received
 
@@ -70,6 +73,9 @@ def row_of(record: Received, now: datetime) -> Row:
         "flags": " ".join(record["flags"]),
         "U_expanded": record["U"],
     }
+    if record.is_formula:
+        with suppress(CosureError):  # The row still has what the record states, and `validate` fails it.
+            fields |= terms_of(record)
     return Row(
         time, {key: kind(fields[key]) for key, kind in COLUMNS.items() if _fits(fields.get(key), kind)}
     )
