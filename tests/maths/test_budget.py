@@ -75,6 +75,8 @@ def test_conversions_propagate(form):
 def test_conversions_name_what_is_missing(convert, package, monkeypatch):
     with pytest.raises(CosureError, match="no u"):
         convert(record(2, noise=1.0) | {"u": None})
+    with pytest.raises(CosureError, match="no U: it is flagged clipped"):
+        convert(record(2, noise=1.0) | {"U": None, "flags": ["clipped"]})
     monkeypatch.setitem(sys.modules, package, None)
     with pytest.raises(CosureError, match=f"pip install {package}"):
         convert(record(2, noise=1.0))
