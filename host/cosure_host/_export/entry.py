@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 from .._documents.writing import File, Output, check_outputs, write_stream, write_whole
 from .._errors import CosureError
-from .._records.log import Log, read_log, rereadable
+from .._records.log import Log, read_log
 from .._records.sequence import Event
 from . import influx
 from .formats import CSV_HEADER, csv_lines, influx_lines
@@ -49,29 +49,27 @@ def export(log: Log, out: File | BinaryIO, format: str = "csv", *, force: bool =
     clocks: Counter[object] = Counter()
     events: Counter[str] = Counter()
 
-    def rows_in(file: BinaryIO) -> Iterator[Row]:
-        for _, item in read_log(file):
+    def all_rows() -> Iterator[Row]:
+        for _, item in read_log(log):
             if isinstance(item, Event):
                 events[item.kind] += 1
             else:
                 row = row_of(item, now)
                 clocks[row.cells["clock"]] += 1
                 yield row
-
-    with rereadable(log) as file:
-        rows = rows_in(file)
-        first = next(rows, None)  # Before `out` is touched.
-        if first is None:
+        if not clocks:
             why = _left_out(events) or "make a log with 'cosure read --out LOG'"
             raise CosureError(f"there is no record to export: {why}")
-        rows = chain([first], rows)
-        lines = csv_lines(rows) if format == "csv" else influx_lines(rows, now)
-        if server:
-            server.send(lines)
-        elif isinstance(out, str | os.PathLike):
-            write_whole(out, lines, _EXPORT, force=force, reading=[log])
-        else:
-            write_stream(out, lines)
+
+    rows = all_rows()
+    rows = chain([next(rows)], rows)  # A log without records must not leave a header behind.
+    lines = csv_lines(rows) if format == "csv" else influx_lines(rows, now)
+    if server:
+        server.send(lines)
+    elif isinstance(out, str | os.PathLike):
+        write_whole(out, lines, _EXPORT, force=force, reading=[log])
+    else:
+        write_stream(out, lines)
     notes = [_left_out(events)]
     if clocks["board"]:
         notes.append(f"records timed by their board's clock, taken as UTC: {clocks['board']}")

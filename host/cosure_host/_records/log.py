@@ -15,7 +15,6 @@ from typing import BinaryIO
 from .._errors import CosureError
 from . import records
 from .encoding import as_utf8
-from .log_writer import LogWriter as LogWriter
 from .progress import with_progress
 from .records import Record
 from .sequence import Event, Pipe, Received, Sequence
@@ -26,7 +25,6 @@ _NOTE = b'{"event":'
 _UNSTAMPED = re.compile(rb',"crc":"\w{8}"}$')
 _BOARD = re.compile(rb'"board":"([^"]*)"')
 _NUMBER = re.compile(rb'"boot":(-?\d{1,30}),[^{]{0,2000}?"seq":(\d{1,19})')
-_PATIENCE = 1000  # Lines of a pipe, for a record that was skipped.
 _BLOCK_BYTES = 1 << 16
 
 
@@ -56,9 +54,8 @@ def decode(line: bytes, sequence: Sequence) -> list[Received | Event]:
 
 
 def _blocks(file: BinaryIO) -> Iterator[bytes]:
-    """Whole lines, unless one is very long. Those of a pipe come one by one, as they arrive."""
-    size = _BLOCK_BYTES if file.seekable() else 0
-    while block := file.read(size) + file.readline(records.LONGEST_LINE):
+    """Whole lines, unless one is very long."""
+    while block := file.read(_BLOCK_BYTES) + file.readline(records.LONGEST_LINE):
         yield as_utf8(block)
 
 
@@ -74,20 +71,15 @@ def _lines(blocks: Iterator[bytes]) -> Iterator[bytes | None]:
         yield rest if len(rest) < records.LONGEST_LINE else None
 
 
-class _LoggedPipe(Pipe):
-    """A log that can be read only once. Its time is counted in lines."""
-
-    line = 0
-
-    def now(self) -> float:
-        return self.line
-
-
-class _File(_LoggedPipe):
-    """A log that can tell what is still to come. It is searched for that once, and only if asked."""
+class _File(Pipe):
+    """A log can tell what is still to come. It is searched for that once, and only if asked."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file, self._start = file, file.tell()
+        self.line = 0
+
+    def now(self) -> float:
+        return self.line
 
     def has_ended(self, boot: int) -> bool:
         return self._survey[0].get(boot, 0) <= self.line
@@ -117,8 +109,12 @@ class _File(_LoggedPipe):
 
 @contextmanager
 def rereadable(log: Log) -> Iterator[BinaryIO]:
-    """`log` as a file in which `read_log` can look ahead. A pipe is first copied, to its end."""
-    with _opened(log) as file, ExitStack() as stack:
+    """`log` as an open file in which one can look ahead. A pipe is first copied, to its end."""
+    with ExitStack() as stack:
+        try:
+            file = stack.enter_context(open(log, "rb")) if isinstance(log, str | os.PathLike) else log
+        except OSError as error:
+            raise CosureError(f"cannot read {log}: {error.strerror}") from error
         if not file.seekable():
             copy = stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(file, copy)
@@ -127,25 +123,15 @@ def rereadable(log: Log) -> Iterator[BinaryIO]:
         yield file
 
 
-@contextmanager
-def _opened(log: Log) -> Iterator[BinaryIO]:
-    with ExitStack() as stack:
-        if isinstance(log, str | os.PathLike):
-            try:
-                log = stack.enter_context(open(log, "rb"))
-            except OSError as error:
-                raise CosureError(f"cannot read {log}: {error.strerror}") from error
-        yield log
-
-
 def read_log(source: Log) -> Iterator[tuple[int, Received | Event]]:
     """Each record of a log or of a captured terminal, and each event, with its line number from 1.
 
     Restarts and gaps are worked out afresh, for each board. A record's `sender` names its board, and
     `restarts` counts that board's. The notes that `cosure read` wrote come as kind "note". Where a boot's
     records are out of order, its gaps come last, each with the line on which it opened.
+    A pipe is read to its end first: `read("-")` follows one as it runs.
     """
-    with _opened(source) as file:
+    with rereadable(source) as file:
         try:
             yield from _items(file)
         except OSError as error:
@@ -154,8 +140,7 @@ def read_log(source: Log) -> Iterator[tuple[int, Received | Event]]:
 
 
 def _items(file: BinaryIO) -> Iterator[tuple[int, Received | Event]]:
-    seekable = file.seekable()
-    channel = _File(file) if seekable else _LoggedPipe()
+    channel = _File(file)
     sequence = Sequence(channel)
     for number, line in enumerate(_lines(with_progress(_blocks(file), file)), 1):
         channel.line = number
@@ -166,8 +151,6 @@ def _items(file: BinaryIO) -> Iterator[tuple[int, Received | Event]]:
         else:
             for item in decode(line, sequence):
                 yield number, item
-        if not seekable and number % _PATIENCE == 0:
-            yield from ((int(since), gap) for since, gap in sequence.losses(number - _PATIENCE))
     yield from ((int(since), gap) for since, gap in sequence.losses())
 
 

@@ -17,10 +17,8 @@ watcher: ContextVar[Callable[[int], AbstractContextManager[Callable[[int], None]
 def with_progress(blocks: Iterator[bytes], file: BinaryIO) -> Iterator[bytes]:
     """`blocks`, which come from the rest of `file`."""
     watch = watcher.get()
-    done = size = 0
-    if file.seekable():
-        done, size = file.tell(), file.seek(0, io.SEEK_END)
-        file.seek(done)
+    done, size = file.tell(), file.seek(0, io.SEEK_END)
+    file.seek(done)
     if watch is None or size - done < LEAST_BYTES:
         yield from blocks
         return
