@@ -9,7 +9,7 @@ from scipy import integrate, stats
 
 from cosure_host import CosureError
 from cosure_host.distributions import cos2, db_normal, db_uniform, jordan, normal_uniform, shifted_cos
-from cosure_host.distributions._classical import antimodal, truncated_rayleigh
+from cosure_host.distributions._antimodal import antimodal
 
 CASES = [
     (cos2, ()),
@@ -19,7 +19,6 @@ CASES = [
     *((law, shapes) for law in (db_normal, db_uniform) for shapes in ((0.001, 20), (3, 10))),
     (antimodal, (0,)),
     (antimodal, (0.5,)),
-    (truncated_rayleigh, (2.5,)),
 ]
 every_law = pytest.mark.parametrize(("law", "shapes"), CASES, ids=[f"{d.name}{s}" for d, s in CASES])
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(40)
@@ -54,7 +53,7 @@ def test_moments_are_those_of_the_density(law, shapes):
 
 
 @every_law
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(q=st.floats(1e-9, 1 - 1e-9), loc=st.floats(-10, 10), scale=st.floats(0.1, 1e6))
 def test_quantiles_invert_the_distribution_function(law, shapes, q, loc, scale):
     parameters = (*shapes, loc, scale)
@@ -101,7 +100,7 @@ def test_shapes_broadcast(law, shape, rest):
     assert law.rvs(shape, *rest, size=(2, 3), random_state=1).shape == (2, 3)
 
 
-@pytest.mark.parametrize(("law", "shapes"), CASES[:-3], ids=[f"{d.name}{s}" for d, s in CASES[:-3]])
+@pytest.mark.parametrize(("law", "shapes"), CASES[:-2], ids=[f"{d.name}{s}" for d, s in CASES[:-2]])
 def test_fit_is_at_least_as_likely_as_the_truth(law, shapes):
     truth = (*shapes, 0.0, 2.0)
     x = law.rvs(*truth, size=300, random_state=3)

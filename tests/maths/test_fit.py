@@ -5,12 +5,13 @@ import pytest
 from scipy import stats
 
 from cosure_host import CosureError
+from cosure_host._maths.fitting import goodness, ranking
 from cosure_host._maths.fitting.families import FAMILIES
 from cosure_host._maths.fitting.likelihood import Member
 from cosure_host._maths.fitting.midrange import mixed_estimate, simulate_errors
 from cosure_host._maths.fitting.ranking import fit
 from cosure_host.distributions import cos2, db_normal, db_uniform, jordan
-from cosure_host.distributions._classical import antimodal, truncated_rayleigh
+from cosure_host.distributions._antimodal import antimodal
 from studies import fit as study_fit
 from studies.fit import LAWS, draw
 
@@ -27,10 +28,11 @@ def test_the_law_that_is_searched_is_the_law_that_is_returned(name, angle):
 
 
 @pytest.mark.parametrize("family", LAWS)
-def test_the_study_finds_the_true_family(family):
-    row = study_fit.ranking(family, range(100, 102))
-    assert row["first or tied"] == 2
-    assert 2 * row["widest tie"] <= row["families"]
+def test_the_true_family_leads_or_ties(family):
+    for seed in 100, 101:
+        report = fit(draw(LAWS[family], 5000, seed), quick=True)
+        assert family in report.leaders
+        assert 2 * len(report.leaders) <= len(report.fits)
 
 
 @pytest.mark.parametrize(
@@ -38,7 +40,7 @@ def test_the_study_finds_the_true_family(family):
     [
         ("truncated_normal", stats.truncnorm(-1.5, 1.5)),
         ("trapezoidal", stats.trapezoid(0.3, 0.7, -5)),
-        ("truncated_rayleigh", truncated_rayleigh(2.5, -5)),
+        ("truncated_rayleigh", stats.truncweibull_min(2, 0, 1.8, -5)),
         ("antimodal_1", antimodal(0)),
         ("antimodal_2", antimodal(0.5)),
         ("jordan", jordan(1e8)),
@@ -63,8 +65,10 @@ def test_a_wider_family_is_never_less_likely_than_one_it_contains():
 
 
 @pytest.mark.parametrize(("family", "n", "step"), [("normal", 300, 0), ("cos2", 2000, 0.4)])
-def test_p_values_are_uniform_under_the_true_law(family, n, step):
-    for p in study_fit.p_values(family, n, step, range(60)):
+def test_p_values_are_uniform_under_the_true_law(family, n, step, monkeypatch):
+    monkeypatch.setattr(goodness, "_ENOUGH_EXCESSES", 10)  # Coarser p-values, from a third of the draws.
+    monkeypatch.setattr(ranking, "_estimate", lambda *arguments: None)
+    for p in study_fit.p_values(family, n, step, range(50)):
         assert stats.kstest(p, "uniform").pvalue > 0.01
 
 

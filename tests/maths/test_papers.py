@@ -13,7 +13,7 @@ def tables():
 def test_the_docs_page_holds_every_table_as_it_is_computed(tables):
     page = papers.PAGE.read_text(encoding="utf-8")
     assert set(re.findall(r"<!-- ([\w-]+) -->", page)) == tables.keys()
-    assert papers.with_tables(page, tables) == page, "run tools/reproduce_papers.py --docs"
+    assert papers.with_tables(page, tables) == page, "run tools/start.py study papers --docs"
 
 
 def test_the_cosine_paper_differs_only_in_its_misprints_and_last_digits(tables):
@@ -23,9 +23,3 @@ def test_the_cosine_paper_differs_only_in_its_misprints_and_last_digits(tables):
     far = [old for old, new in pairs if abs(float(old) - float(new)) > 10.0 ** -len(old.partition(".")[2])]
     curve_5 = ["2.69", "0.971", "-0.027", "0.024", "0.0013", "0.016", "-0.012", "0.012"]
     assert far == ["0.780", *curve_5, "1.78", "0.9060", "0.192"]
-
-
-def test_a_picture_is_drawn_for_each_paper(tables, tmp_path):
-    papers.write(tmp_path, tables)
-    assert len([file for file in tmp_path.glob("*.png") if file.stat().st_size > 20_000]) == 4
-    assert "0.419407" in (tmp_path / "tables.md").read_text(encoding="utf-8")

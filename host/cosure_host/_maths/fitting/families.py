@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special, stats
 
 from ... import distributions as laws
+from ...distributions._antimodal import antimodal, antimodal_tail
 from ...distributions._base import ShapeAxis
-from ...distributions._classical import antimodal, antimodal_tail, rayleigh_cdf, truncated_rayleigh
 from ...distributions._cosine import RATIO_AXIS, cosine_tail
 from ...distributions._jordan import EPS_AXIS, angle_std, angle_tail
 from ...distributions._normal_uniform import C_AXIS, sum_tail
@@ -127,8 +127,10 @@ _ALL = (
     ),
     Family(
         "truncated_rayleigh",
-        lambda z, cut: rayleigh_cdf((1 + z) * (cut / 2), cut),
-        lambda cut, centre, half: truncated_rayleigh(cut=cut, loc=centre - half, scale=2 * half / cut),
+        lambda z, cut: np.expm1(-((cut * (1 + z)) ** 2) / 8) / np.expm1(-(cut**2) / 2),
+        lambda cut, centre, half: stats.truncweibull_min(  # Rayleigh's law is Weibull's with c = 2.
+            c=2, a=0, b=cut / np.sqrt(2), loc=centre - half, scale=np.sqrt(8) * half / cut
+        ),
         ShapeAxis(1e-2, 49.0, np.sqrt),
         "cut",
         symmetric=False,
