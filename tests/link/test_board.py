@@ -47,6 +47,15 @@ def test_mip_installs_the_package(virtual):
     assert mpremote(virtual, "soft-reset", "exec", program) == "2.0\n"
 
 
+def test_its_converter_reads_as_a_picos_unless_the_user_brings_a_machine(virtual):
+    program = "from machine import ADC; print(*(ADC(26).read_u16() for _ in range(200)))"
+    codes = [int(code) for code in mpremote(virtual, "exec", program).split()]
+    assert all(code & 15 == code >> 12 and abs(code - 32768) < 200 for code in codes)
+    assert len(set(codes)) > 5
+    (virtual.root / "machine.py").write_text("ADC = 'mine'")
+    assert mpremote(virtual, "soft-reset", "exec", "from machine import ADC; print(ADC)") == "mine\n"
+
+
 def test_a_soft_reset_forgets_and_only_the_ordinary_one_runs_main(virtual):
     (virtual.root / "main.py").write_text("print('main ran')")
     printed = mpremote(virtual, "exec", "x = 1", "soft-reset", "exec", "print('x' in globals())")

@@ -1,7 +1,7 @@
 """The virtual board: the MicroPython unix port behind a pseudo-terminal.
 
 The REPL is the port's own. This bridge adds what a board has and a process lacks: a port that
-outlives a reset, a file system of its own, boot.py and main.py, and Ctrl-C as a byte.
+outlives a reset, a file system of its own, boot.py and main.py, Ctrl-C as a byte, and a simulated converter.
 """
 
 import os
@@ -26,12 +26,23 @@ RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 _READY = b"\x00ready\x00"
 _START = """
 def _start(root, scripts):
-    import io, os, sys, vfs
+    import io, machine, os, sys, vfs
+    from random import getrandbits
     del globals()["_start"]
     vfs.umount("/")
     vfs.mount(vfs.VfsPosix(root), "/")
     os.chdir("/")
     sys.path[:] = ["", ".frozen", "/lib"]
+
+    class ADC:  # A Pico's 12 bits at half scale, with a few steps of noise.
+        def __init__(self, pin):
+            pass
+        def read_u16(self):
+            code = 2037 + getrandbits(3) + getrandbits(3) + getrandbits(3)
+            return code << 4 | code >> 8
+
+    if "machine.py" not in os.listdir():
+        sys.modules["machine"] = type("machine", (), dict(machine.__dict__, ADC=ADC))
     try:
         print("\\x00ready\\x00", end="")
         for script in scripts:

@@ -23,6 +23,7 @@ def command(as_json: bool) -> None:
             else:
                 say(board.port)
             note(f"MicroPython is on that port, and its files are in {board.root}. Ctrl-C removes both.")
+            note(f"Its machine.ADC is simulated. In another terminal, give commands --port {board.port}")
             while True:
                 time.sleep(3600)
     except KeyboardInterrupt:
