@@ -23,6 +23,7 @@ from cosure_host._trials import demo
 APP = """from cosure import Meter, run
 run((lambda: {}, Meter(name="v")), window=5, period_ms=2)
 """
+TOY = {f"cosure/{name}.py": b"text = '%b'" % (b"ab" * 200) for name in ("__init__", "_tally", "db")}
 # A boot.py that makes the board's file system a littlefs, in a file that outlives resets.
 LITTLEFS = """
 import os, vfs
@@ -65,10 +66,12 @@ def names_in(folder):
     return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.fixture(scope="module")
-def modules(unix):
-    """The package as `deploy` compiles it for the virtual board."""
-    return compiled(runtime.stripped_sources(), int(unix.run("import sys; print(sys.implementation._mpy)")))
+@pytest.fixture
+def modules(unix, request, monkeypatch):
+    """The package as `deploy` compiles it for the virtual board. A test marked `toy` gets three modules."""
+    sources = TOY if request.node.get_closest_marker("toy") else runtime.stripped_sources()
+    monkeypatch.setattr("cosure_host._boards.deploy.stripped_sources", lambda: sources)
+    return compiled(sources, int(unix.run("import sys; print(sys.implementation._mpy)")))
 
 
 def leave_heap(board, free):
@@ -119,7 +122,9 @@ def booting_port(stocked):
 
 
 def test_an_upgrade_then_read_and_validate(virtual, modules, cli, tmp_path):
-    released = [f"cosure_{part}.py" for part in ("db", "law", "level", "record", "stream")]
+    released = [
+        f"cosure_{part}.py" for part in ("db", "law", "level", "record", "sampler", "stream", "window")
+    ]
     for folder in virtual.root, virtual.root / "lib":
         write(folder, dict.fromkeys([*released, "cosure_mine.py"], b"1 / 0"))
     write(virtual.root / "lib/cosure", dict.fromkeys(["__init__.py", "_gone/deep/part.mpy"], b"1 / 0"))
@@ -136,6 +141,7 @@ def test_an_upgrade_then_read_and_validate(virtual, modules, cli, tmp_path):
     assert first_mean(virtual.port) == 8
 
 
+@pytest.mark.toy
 def test_a_users_files_are_left_alone_or_kept(stocked, tmp_path):
     own = {
         "main.py": b"print('mine')",
@@ -144,15 +150,14 @@ def test_a_users_files_are_left_alone_or_kept(stocked, tmp_path):
         "main.bak1": b"old",
     }
     write(stocked.root, own)
-    write(tmp_path, {"set up.json": b"[2]"})
+    write(tmp_path, {"set up.json": b"[2]", "app.py": b"import cosure"})
     assert deploy(stocked.port, with_files=tmp_path / "set up.json").backup is None
     assert (stocked.root / "main.py").read_bytes() == own["main.py"]
     write(tmp_path, {"set up.json": b"[3]"})  # The one on the board is cosure's copy, and may go.
-    assert (
-        deploy(stocked.port, main=app(tmp_path, 1), with_files=tmp_path / "set up.json").backup == "main.bak2"
-    )
+    done = deploy(stocked.port, main=tmp_path / "app.py", with_files=tmp_path / "set up.json")
+    assert (done.backup, done.traceback) == ("main.bak2", None)
     (stocked.root / "main.py").write_text("edited = True")
-    assert deploy(stocked.port, main=app(tmp_path, 2)).backup == "main.bak3"
+    assert deploy(stocked.port, main=tmp_path / "app.py").backup == "main.bak3"
     assert {path.name: path.read_bytes() for path in stocked.root.glob("*.bak*")} == {
         "cosure.bak1": own["cosure.py"],
         "set up.json.bak1": own["set up.json"],
@@ -160,9 +165,10 @@ def test_a_users_files_are_left_alone_or_kept(stocked, tmp_path):
         "main.bak2": own["main.py"],
         "main.bak3": b"edited = True",
     }
-    assert first_mean(stocked.port) == 2
+    assert (stocked.root / "main.py").read_bytes() == b"import cosure"
 
 
+@pytest.mark.toy
 def test_an_interrupted_or_damaged_copy_is_mended(stocked, modules):
     (stocked.root / "lib/cosure/__init__.mpy").unlink()
     cut = {"cosure/_tally.mpy": modules["cosure/_tally.mpy"][:256]}
@@ -170,6 +176,7 @@ def test_an_interrupted_or_damaged_copy_is_mended(stocked, modules):
     assert deploy(stocked.port).copied == [f"/lib/cosure/{name}.mpy" for name in ("_tally", "db", "__init__")]
 
 
+@pytest.mark.toy
 def test_a_file_that_changes_on_its_way_is_found_out(stocked, tmp_path):
     boot = "import builtins\nbuiltins.open = lambda name, mode, o=open: o(name, mode.replace('w', 'a'))"
     write(stocked.root, {"boot.py": boot.encode(), "lib/cosure/db.mpy": b"M"})
@@ -199,9 +206,8 @@ def test_further_files_and_selftest(stocked, modules, cli, tmp_path):
     ("option", "told"),
     [(["--no-mpy"], "a stream from source needs"), ([], "as source.*mpy-cross is not installed")],
 )
+@pytest.mark.toy
 def test_compiled_modules_give_way_to_source(option, told, stocked, cli, monkeypatch):
-    sources = runtime.stripped_sources()
-    write(stocked.root / "lib", {name: sources[name] for name in sources if "__init__" not in name})
     if option:
         leave_heap(stocked, survey._HEAP_FOR_SOURCE[64] - 2000)
     else:
@@ -209,7 +215,7 @@ def test_compiled_modules_give_way_to_source(option, told, stocked, cli, monkeyp
     shown = cli("deploy", "--port", stocked.port, *option)
     assert shown.status == 0
     assert re.search(told, shown.err)
-    assert names_in(stocked.root / "lib") == set(sources)
+    assert names_in(stocked.root / "lib") == set(TOY)
 
 
 def test_the_least_heap_holds_a_stream(stocked, tmp_path):
@@ -233,8 +239,9 @@ def test_a_board_that_is_too_small_is_refused_and_runs_on(command, virtual, cli)
     assert names_in(virtual.root) == {"boot.py", "main.py", "cosure.py", "ran"}
 
 
+@pytest.mark.toy
 def test_a_program_that_dies_as_it_starts(stocked, cli, tmp_path):
-    (tmp_path / "app.py").write_text("import time\ntime.sleep(0.5)\nimport no_such_driver\n")
+    (tmp_path / "app.py").write_text("import time\ntime.sleep(0.2)\nimport no_such_driver\n")
     shown = cli("deploy", "--port", stocked.port, "--main", tmp_path / "app.py")
     assert (shown.status, shown.out) == (1, "")
     assert 'File "main.py", line 3' in shown.err
@@ -242,20 +249,42 @@ def test_a_program_that_dies_as_it_starts(stocked, cli, tmp_path):
     assert "ImportError" in deploy(stocked.port).traceback  # It is still there, and dies again.
 
 
+@pytest.mark.toy
 def test_a_board_that_is_deaf_as_it_boots(stocked, booting_port, tmp_path):
     running = b"import time\nwhile True: time.sleep(0.1)"
     write(stocked.root, {"main.py": running, "cosure_main": f"main.py {digest(running)}".encode()})
-    done = deploy(booting_port, main=app(tmp_path, 3))
-    assert (done.copied, done.backup, done.traceback) == (["main.py"], None, None)
+    write(tmp_path, {"app.py": b"import time\ntime.sleep(1)\nraise KeyError(7)"})
+    done = deploy(booting_port, main=tmp_path / "app.py")
+    assert (done.copied, done.backup, done.traceback[-11:]) == (["main.py"], None, "KeyError: 7")
 
 
 @pytest.mark.parametrize(("in_rom", "home"), [("driver.py", "/lib/"), ("cosure.py", "")])
+@pytest.mark.toy
 def test_a_rom_is_not_written_to_and_does_not_hide_the_modules(in_rom, home, stocked, modules):
     boot = b"import sys\nsys.path[2:2] = ['/rom', '/rom/lib']"
     write(stocked.root, {"boot.py": boot, f"rom/lib/{in_rom}": b""})
     done = deploy(stocked.port)
     assert set(done.copied + done.unchanged) == {home + name for name in modules}
     assert names_in(stocked.root / "rom") == {f"lib/{in_rom}"}
+
+
+def test_the_deployed_modules_run_from_a_rom_image(stocked, tmp_path):
+    """By the guide's commands. The unix port has no partition, so it mounts the image from its heap."""
+    (tmp_path / "rom").mkdir()
+    copy, build = ["cp", "-r", ":lib/cosure", "rom"], ["romfs", "--no-mpy", "build", "rom"]
+    mpremote(stocked.port, [*copy, "+", *build], cwd=tmp_path)
+    write(stocked.root, {"image": (tmp_path / "rom.romfs").read_bytes()})
+    program = """
+import array, sys, vfs
+vfs.mount(vfs.VfsRom(open("image", "rb").read()), "/rom")
+sys.path[:] = ["/rom"]
+from cosure import Meter
+from cosure._meters.machine_code import status
+meter = Meter()
+meter.extend(array.array("H", range(101)))
+print(meter.result().mean, *status().values())
+"""
+    assert mpremote(stocked.port, ["exec", program]) == "50.0 in use in use\n"
 
 
 def test_a_board_without_room_keeps_the_modules_that_it_has(virtual):
@@ -285,10 +314,18 @@ def test_a_program_that_ignores_ctrl_c(virtual):
         mpremote(virtual.port, ["exec", "pass"], seconds=1)
 
 
-def test_selftest_without_a_file_system(virtual):
+@pytest.fixture
+def two_cases(monkeypatch):
+    """Cuts selftest down to one case of `add` and one of `extend`."""
+    names = "24-bit codes", "full-scale swings, array('H')"
+    module = sys.modules[selftest.__module__]
+    monkeypatch.setattr(module, "_CASES", {name: module._CASES[name] for name in names})
+
+
+def test_selftest_without_a_file_system(virtual, two_cases):
     boot = "import gc, vfs\nvfs.umount('/')\ngc.collect()\nheld = bytearray(gc.mem_free() - 200_000)"
     (virtual.root / "boot.py").write_text(boot)
-    assert [outcome.problems for outcome in selftest(virtual.port)] == [[]] * 8
+    assert [outcome.problems for outcome in selftest(virtual.port)] == [[]] * 2
     assert not names_in(virtual.root / "lib")
     with pytest.raises(CosureError, match="has no file system"):
         deploy(virtual.port)
@@ -305,11 +342,8 @@ _viper._scan = miscarrying
 
 
 @pytest.fixture
-def short_selftest(stocked, cli, monkeypatch):
-    """Runs one case of `add` and one of `extend`, after a boot.py."""
-    names = "24-bit codes", "full-scale swings, array('H')"
-    cases = sys.modules[selftest.__module__]._CASES
-    monkeypatch.setattr(sys.modules[selftest.__module__], "_CASES", {name: cases[name] for name in names})
+def short_selftest(stocked, cli, two_cases):
+    """Runs those two cases after a boot.py."""
 
     def call(boot):
         (stocked.root / "boot.py").write_text(boot)

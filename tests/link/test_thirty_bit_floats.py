@@ -52,6 +52,7 @@ def test_a_healthy_board_passes(runtime):
     assert {case: problems(runtime, case) for case in _CASES} == {case: [] for case in _CASES}
 
 
+@pytest.mark.parametrize("runtime", ["filled"], indirect=True)
 def test_a_board_that_loses_bits_fails(runtime):
     fault = """
 import cosure._tally as tally
