@@ -117,6 +117,16 @@ def test_no_error_shows_a_password_or_the_token(address, password, start, cli):
     assert "hush" not in "".join(traceback.format_exception(raised.value))
 
 
+@pytest.mark.parametrize("address", ["http://me:hush@{host}/write?db=b", "http://{host}/write?db=b&p=hush"])
+@pytest.mark.parametrize(
+    "command", [("read", "--port", "-", "--out"), ("validate",), ("fit",), ("analyze", LOG_V1, "--csv"), ()]
+)
+def test_nor_does_a_command_that_takes_no_address(command, address, start, cli):
+    server = start()
+    shown = cli(*command, address.format(host=server.host))
+    assert (shown.status, "hush" in shown.out + shown.err, server.requests) == (2, False, []), shown.err
+
+
 def test_a_token_that_is_no_header_is_not_shown(start, monkeypatch):
     monkeypatch.setenv("INFLUX_TOKEN", "hush\nhush")
     with pytest.raises(CosureError, match=r"^INFLUX_TOKEN holds a space[^\n]*again$"):

@@ -7,21 +7,7 @@ import click
 from ..output import force_option, note
 
 
-class _Discreet(click.Command):
-    """click repeats an argument that it cannot place, and an address may hold a password."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        try:
-            return super().parse_args(ctx, args)
-        except click.UsageError as error:
-            from ..._export.influx import is_address
-
-            if is_address(error.format_message()):
-                raise click.UsageError("An address belongs after --out, in quotes.", ctx) from None
-            raise
-
-
-@click.command(cls=_Discreet)
+@click.command()
 @click.argument("log")
 @click.option(
     "--format",
