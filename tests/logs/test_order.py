@@ -69,7 +69,7 @@ def test_what_never_comes_is_lost_and_nothing_else():
         (at, item.message) for at, item in read_log(io.BytesIO(b"".join(lines))) if "kind" in vars(item)
     ] == [
         (2, "the board has restarted"),
-        (2, "the first 2 records after a restart are lost"),
+        (2, "2 lost between a restart and record 2"),
         (4, "1 lost between records 3 and 5"),
     ]
 

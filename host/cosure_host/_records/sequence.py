@@ -20,7 +20,11 @@ _SHELVES = 4096
 
 @dataclass(frozen=True)
 class Event:
-    """Something other than a good record. docs/guides/logs.md lists the kinds."""
+    """Something other than a good record. docs/guides/logs.md lists the kinds that are logged as notes.
+
+    The others are "text" (any other print), "waiting" (no record yet), "silent" (none for three windows),
+    "ended" (only the plot is left), "newer" (a record in a newer format) and "note" (one from a log).
+    """
 
     kind: str
     message: str
@@ -89,9 +93,10 @@ class _Gap(NamedTuple):
     since: float
 
     def __str__(self) -> str:
+        count = self.after - self.before - 1
         if self.before < 0:
-            return f"the first {self.after} records after a restart are lost"
-        return f"{self.after - self.before - 1} lost between records {self.before} and {self.after}"
+            return f"{count} lost between a restart and record {self.after}"
+        return f"{count} lost between records {self.before} and {self.after}"
 
 
 @dataclass(eq=False)
@@ -223,7 +228,7 @@ class Sequence:
         if board.restarts and board.may_sleep and record["source"] is None:  # It has woken from deep sleep.
             events += self._skip(board, boot, record, -1, seq)
         elif board.restarts:
-            lost = f"; its first {seq} records are lost" if self._skip(board, boot, record, -1, seq) else ""
+            lost = f"; {seq} lost before record {seq}" if self._skip(board, boot, record, -1, seq) else ""
             events.append(self._event(board, "restart", f"the board has restarted{lost}"))
         return boot
 

@@ -37,7 +37,6 @@ TABLE_3 = {
     "std Δf": "0.014 0.020 0.0389 0.016 0.0132 0.0043 0.0044",
     "min ΔF": "-0.019 -0.018 -0.0483 -0.012 -0.016 -0.012 -0.011",
     "max ΔF": "0.019 0.018 0.0483 0.012 0.016 0.012 0.011",
-    "mean ΔF": "0.000 0.000 0.0000 0.000 0.000 0.000 0.000",
     "std ΔF": "0.012 0.010 0.0284 0.008 0.010 0.007 0.007",
 }
 TABLE_4 = {
@@ -60,9 +59,8 @@ def curves() -> dict[str, Approximation]:
 def _column(curve: Approximation) -> list[float]:
     half_width, ratio = curve.parameters["scale"], curve.parameters.get("ratio", 1)
     column = [ratio / (2 * half_width), 1 / (2 * half_width), half_width, curve.distribution.std()]
-    return column + [
-        value for part in (curve.pdf, curve.cdf) for value in (part.min, part.max, part.mean, part.std)
-    ]
+    pdf, cdf = curve.pdf, curve.cdf  # The mean of the second is 0, by symmetry.
+    return [*column, pdf.min, pdf.max, pdf.mean, pdf.std, cdf.min, cdf.max, cdf.std]
 
 
 def _table_1() -> str:
