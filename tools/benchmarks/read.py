@@ -29,11 +29,12 @@ while True:
 """
 
 
-def records(count: int, changes: Callable[[int], dict] = lambda at: {"seq": at}) -> bytes:
-    """Records without raw readings: the most records to the megabyte."""
+def records(count: int, counter: str = "seq", board: str | None = "e661") -> bytes:
+    """Records without raw readings, the most to the megabyte. They differ in the key `counter`."""
     fields = next(each for each in map(json.loads, SAMPLE.read_text().splitlines()) if "raw" not in each)
     del fields["crc"], fields["time"]
-    bodies = (json.dumps(fields | changes(at), separators=(",", ":"))[:-1].encode() for at in range(count))
+    fields |= {"board": board, "seq": 0}
+    bodies = (json.dumps(fields | {counter: at}, separators=(",", ":"))[:-1].encode() for at in range(count))
     return b"".join(b'%s,"crc":"%08x"}\r\n' % (body, zlib.crc32(body)) for body in bodies)
 
 
@@ -54,8 +55,7 @@ def restarts() -> None:
 
     for board in None, "e661":
         for count in 2_000, 20_000:
-            steady = records(count, lambda at, board=board: {"board": board, "seq": at})
-            restarting = records(count, lambda at, board=board: {"board": board, "seq": 0, "boot": at})
+            steady, restarting = records(count, "seq", board), records(count, "boot", board)
             ratios = (
                 f"{name} {seconds(f, restarting) / seconds(f, steady):.1f} x" for name, f in commands.items()
             )
