@@ -231,7 +231,7 @@ def test_masked_readings_are_refused():
         ([1, 2], {"step": float("nan")}, "step"),
         ([1, 2], {"rate": 0}, "rate"),
         ([1, 2], {"db": "amplitude"}, "power, field"),
-        ([1, 2], {"remove": ["hum"]}, "drift, periodic, outliers"),
+        ([1, 2], {"remove": ["hum"]}, "outliers, drift, periodic"),
         ([1, 2], {"limits": (5, 9)}, "outside the limits; they run from 1 to 2"),
     ],
 )

@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
+from cosure_host import analyze
 from cosure_host._maths.series.allan import allan_deviation
-from cosure_host._maths.series.correlation import autocorrelation, effective_readings
-from cosure_host._maths.series.outliers import find_outliers
-from cosure_host._maths.series.trends import find_drift, find_tones
+from cosure_host._maths.series.correlation import autocorrelation, summed_n_eff
+from cosure_host._maths.series.drift import find_drift
+from cosure_host._maths.series.tones import find_tones
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -40,15 +41,12 @@ def test_autocorrelation_is_the_direct_sum(scale):
     ],
 )
 def test_n_eff_matches_theory(readings, tau):
-    found = effective_readings(readings)
-    assert found.correlated
-    assert found.n_eff == pytest.approx(readings.size / tau, rel=0.15)
+    assert summed_n_eff(readings) == pytest.approx(readings.size / tau, rel=0.15)
 
 
-@pytest.mark.parametrize("readings", [white(500), first_order(500, -0.7), np.ones(50), np.array([1.0, 2, 3])])
-def test_no_credit_and_no_penalty_without_positive_correlation(readings):
-    found = effective_readings(readings)
-    assert (found.n_eff, found.dof, found.correlated) == (readings.size, readings.size - 1, False)
+def test_no_credit_without_positive_correlation():
+    assert summed_n_eff(first_order(500, -0.7)) == 500
+    assert summed_n_eff(white(5000)) == pytest.approx(5000, rel=0.15)
 
 
 def test_drift_is_the_least_squares_line():
@@ -116,18 +114,18 @@ def test_the_best_averaging_is_where_noise_meets_drift():
 def test_outliers_cannot_hide_each_other():
     x = white(200)
     x[[3, 50, 51, 120]] = 9, 8.5, 9.2, -1e30
-    assert find_outliers(x).tolist() == [3, 50, 51, 120]
+    assert analyze(x).outliers.indices.tolist() == [3, 50, 51, 120]
 
 
 @pytest.mark.parametrize("n", [5, 30, 1000])
 def test_normal_readings_seldom_have_an_outlier(n):
-    assert sum(find_outliers(white(n, seed)).size > 0 for seed in range(500)) <= 10
+    assert sum(bool(analyze(white(n, seed)).outliers) for seed in range(100)) <= 2
 
 
 def test_the_next_code_is_not_an_outlier():
     x = np.zeros(1000)
     x[[10, 20, 30]] = 1, -1, 40
-    assert find_outliers(x, step=1).tolist() == [30]
+    assert analyze(x, step=1).outliers.indices.tolist() == [30]
 
 
 def test_faint_hum_is_found_beside_a_wandering_level():

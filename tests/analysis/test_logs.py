@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from cosure import AngleMeter, LevelMeter, Meter, emit, run
-from cosure.formula import known
 from cosure_host import CosureError
 from cosure_host._analysis import analyze_file, write_report
 from cosure_host._files import read_readings
@@ -152,7 +151,7 @@ def test_damage_is_left_out_and_reported(save):
     lines[1] = lines[1].replace('"n":50', '"n":51')
     (found,) = analyze_file(save("".join(lines)))
     assert found.result.n == 150
-    assert "Left out of the log: 1 × damaged record." in found.notes
+    assert "Left out these records of the log: 1 damaged." in found.notes
     with pytest.raises(CosureError, match="no record that can be read"):
         analyze_file(save(lines[1]))
 
@@ -397,19 +396,6 @@ def test_ticks_that_were_missed_between_windows_are_dead_time(save):
 def test_ticks_that_a_timer_read_late_are_no_dead_time(save):
     (found,) = analyze_file(save(boot((normal(200), Meter()), missed=30)))
     assert (found.rate, found.timing.missed, found.timing.dead_seconds) == (1000, 120, 0)
-
-
-def test_a_formulas_results_are_named_and_not_pooled(save):
-    meter, lines = Meter(name="raw"), []
-    meter.extend(normal(30) + 5)
-    for result in meter.result(), (mass := (meter.result() * known(2)).named("mass", "g")), mass:
-        emit(result, lines.append)
-    (found,) = analyze_file(save("\n".join(lines) + "\n"))
-    assert any(
-        note.startswith("Left out 2 results of a formula") and str(mass) in note for note in found.notes
-    )
-    with pytest.raises(CosureError, match=r"no meter.*the last is mass = "):
-        analyze_file(save("\n".join(lines[1:]) + "\n"))
 
 
 @pytest.mark.parametrize("raw", [False, True])

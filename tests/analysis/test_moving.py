@@ -99,8 +99,8 @@ def test_a_steady_meters_log_points_to_moving_and_is_then_a_series(log_of, raw):
     readings = ramp(1500)
     path, records = log_of(readings, cosure.Meter(unit="l"), raw)
     (pooled,), (found,) = analyze_file(path), analyze_file(path, moving=True)
-    assert "30 of 30 windows were unsettled" in pooled.warnings[-1]
-    assert "moving=True" in pooled.warnings[-1]
+    assert "unsettled" in pooled.result.flags
+    assert any("--moving" in said and "moving=True" in said for said in pooled.advice)
     history = found.as_dict()["history"]
     assert history["mean"] == pytest.approx(readings.reshape(30, 50).mean(axis=1))
     assert history["seconds"] == pytest.approx(0.65 * (np.arange(30) + 0.5))

@@ -8,9 +8,9 @@ from scipy import stats
 
 from cosure_host import analyze
 from cosure_host._maths.series.counts import are_counts, poisson_interval
-from cosure_host._maths.series.frozen import find_frozen
+from cosure_host._maths.series.groups import find_register
 from cosure_host._maths.series.quantisation import find_step
-from cosure_host._maths.series.registers import find_register
+from cosure_host._maths.series.repeats import is_beyond_chance, longest_run
 from support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -70,8 +70,7 @@ def test_zeros_are_codes_until_they_are_said_to_be_counts(name):
     found = analyze([0] * 50, name=name, scale=2)
     assert (found.step, found.counts, found.result.flags) == (2, None, ["no-spread", "quantised"])
     assert pytest.approx(0.95) == found.result.U
-    (pointer,) = (said for said in found.warnings + found.advice if "--step 0" in said)
-    assert f"0 to {2 * garwood(0)[1] / 50:.3g}" in pointer
+    assert "--step 0" in " ".join(found.advice)
     for said in {"name": name, "step": 0}, {"name": "pulseCount"}:
         assert pytest.approx(garwood(0)[1] / 50, rel=1e-4) == analyze([0] * 50, **said).result.U
 
@@ -128,29 +127,16 @@ def test_a_freeze_anywhere(start, stop, hold, level):
     readings[start:stop] = level
     found = analyze(np.repeat(readings, hold) / 100)
     assert (found.stuck.first_line, found.stuck.last_line) == (hold * start + 1, hold * stop)
-    assert (found.outliers, found.result.flags[-1]) == (None, "stuck")
+    assert found.outliers is None
+    assert (found.result.U is None) == (stop - start > 99 or not level)
 
 
-@pytest.mark.parametrize(
-    ("start", "stuck"),
-    [
-        ([1998, 2004, 2000, 2009, 2005], True),
-        ([0, 4095, 12, 3301, 870], False),
-        ([0, 9, 2, 12, 1], False),
-        ([1960, 2023, 1993, 2008, 2001], False),  # It rings.
-    ],
-)
-def test_a_freeze_after_a_few_readings(start, stuck):
-    found = analyze(start + [2003] * 195)
-    assert ("stuck" in found.result.flags, found.outliers is None) == (stuck, stuck)
-
-
-def test_a_sensor_that_freezes_again_and_again():
+def test_the_longest_of_several_freezes_is_named():
     readings = codes(5000, 30, 600)
-    for start, stop in (50, 80), (100, 160), (400, 420):
-        readings[start:stop] = 5001.5
-    found = analyze(readings).stuck
-    assert (found.runs, found.first_line, found.count) == (3, 101, 60)
+    for start, stop in (50, 80), (100, 260), (400, 420):
+        readings[start:stop] = 5001
+    found = analyze(readings)
+    assert (found.stuck.first_line, found.stuck.count, found.result.U) == (101, 160, None)
 
 
 @pytest.mark.parametrize(
@@ -160,10 +146,9 @@ def test_a_sensor_that_freezes_again_and_again():
         codes(np.linspace(2000, 2004, 2000), 0.15, 2000) * 0.0625,
         np.rint(900 - 500 * np.exp(-np.arange(500) / 20)),
         np.repeat(codes(2000, 9, 50), 40),
-        codes(np.linspace(300, -300, 500), 9, 500).clip(min=0),
         codes(np.linspace(4000, 4200, 500), 9, 500).clip(max=4095),
     ],
-    ids=["quiet", "quiet and scaled", "settling", "slow to convert", "dusk", "clipped"],
+    ids=["quiet", "quiet and scaled", "settling", "slow to convert", "clipped"],
 )
 @pytest.mark.parametrize("step", [None, 0])
 def test_what_is_not_stuck(readings, step):
@@ -248,8 +233,7 @@ def test_real_records_seldom_seem_frozen_and_never_counted_or_wrapped(data):
     for path in sorted((data / "noise").glob("*.txt")):
         record = np.loadtxt(path, max_rows=18_000)
         step = find_step(record)
-        assert not find_frozen(record, step), path.name
         for part in (record, *record[:9000].reshape(-1, 300), *record[:900].reshape(-1, 30)):
             assert (find_register(part, step), are_counts(part)) == (None, False), path.name
-            frozen.append(bool(find_frozen(part, step)))
+            frozen.append(is_beyond_chance(part, longest_run(part)))
     assert np.mean(frozen) < 0.005

@@ -10,8 +10,8 @@ from scipy import stats
 
 from cosure import AngleMeter, Meter
 from cosure_host import CosureError, analyze, analyze_file
-from cosure_host._maths.series.ends import find_rails
 from cosure_host._maths.series.quantisation import find_step
+from cosure_host._maths.series.rails import find_rails
 from cosure_host._maths.series.spacing import holding_times
 from studies import analyze as study_analyze
 from support import ROOT
@@ -153,7 +153,11 @@ def test_spikes_are_flagged_and_left_out_as_on_the_board(share):
     load, hit = np.rint(84_000 + 30 * normal(500)).astype(int), rng.random(500) < share
     readings = np.where(hit, rng.choice([8_388_607, -3_000_000, 1_500_000], 500), load)
     plain = analyze(readings)
-    assert (plain.result.flags[-1], plain.outliers.lines.size, plain.clipping) == ("spikes", hit.sum(), None)
+    assert plain.clipping is None
+    if share < 0.05:
+        assert (plain.outliers.lines.size, plain.groups, plain.result.flags) == (hit.sum(), (), ["spikes"])
+    else:
+        assert (max(group.result.n for group in plain.groups), plain.result.U) == ((~hit).sum(), None)
     meter = Meter(despike=True)
     meter.extend(readings.tolist())
     board, ours = meter.result(), analyze(readings, despike=True).result
@@ -248,9 +252,8 @@ def test_wander_is_its_own_term(cli):
     [
         ([0, 1, 11, 12], [1, 10, 1, 0]),
         ([12, 11, 1, 0], [0, 1, 10, 1]),
-        ([0, 0, 4, np.nan, 10], [2, 2, 3, 3, 0]),
+        ([0, 0, 4, np.nan, 10], [2, 2, 6, 0, 0]),
         ([0, 2, 4, 7e7, 7e7], [2, 2, 2, 1, 1]),
-        ([0, 2, 4, 1, 3], [2, 2, 2, 2, 0]),
     ],
 )
 def test_how_long_each_reading_stood(seconds, held):

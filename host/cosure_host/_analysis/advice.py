@@ -1,25 +1,27 @@
 """What to do about the findings, with what would gain most first."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from .._files import plural
+from .._maths.meter.result import Result
 from . import wording
-from .model import Analysis, Wrap
+from .conformity import conformity, law_of
+from .grouping import likeliest_cause
+from .model import Analysis
 from .notes import notes_on
-from .options import Options
-from .uneven import moves_the_mean
 from .wording import rounded_count, size
 
-FOR_CLIPPING = (
-    "Bring the signal into the converter's range, with less gain or an offset; more readings will not help."
-)
-FOR_FREEZING = (
-    "Find why the sensor froze: look at its supply and its bus, and whether the driver repeats its last "
-    "value after an error."
-)
-DATA_SHEET = "The sensor's own error is not in U: add it from the data sheet with --tolerance or --u-cal."
+_FOR_FLAGS = {
+    "stuck": "Find why the sensor froze: look at its supply and its bus, and whether the driver repeats "
+    "its last value after an error. --lines takes the part in which it worked.",
+    "clipped": "Bring the signal into the converter's range, with less gain or an offset; more readings will "
+    "not help.",
+    "no-direction": "Take a stretch in which the direction holds, with --lines, or many more readings.",
+}
+_DATA_SHEET = "The sensor's own error is not in U: add it from the data sheet with --tolerance or --u-cal."
 _MINOR = 0.1  # Faint sinusoids that add less than this to the variance from plain noise get no advice.
 _LEADS = {
     "noise": "Noise",
@@ -37,77 +39,91 @@ _CURES = {
 }
 
 
-def worded(analysis: Analysis, options: Options, causes: dict[str, float], notes: Iterable[str]) -> Analysis:
-    """The analysis with its warnings, its advice, and its own notes after `notes`.
+def worded(analysis: Analysis, without: dict[str, Result]) -> Analysis:
+    """With its conformity, its warnings, its advice and further notes.
 
-    `causes` has the share of the noise term's variance that "outliers", "periodic" and "drift" each make.
+    `without` has the result as any "outliers", "drift" and "periodic" are taken out, one after another.
     """
-    analysis, windows = replace(analysis, options=options), analysis.windows
-    if windows and windows.consistent is False and "drift" not in causes:
-        between = 1 - (windows.ratio or math.inf) ** -2
-        causes = causes | {"windows": between * (1 - sum(causes.values()))}
+    result, spec = analysis.result, analysis.options.spec
+    if spec and result.U and not analysis.formula:
+        if period := analysis.angle:  # In the turn that the limits are given in.
+            shift = (
+                round(((result.mean or 0) - np.nan_to_num(sum(spec) / 2, posinf=0, neginf=0)) / period)
+                * period
+            )
+            spec = (spec[0] + shift, spec[1] + shift)
+        analysis = replace(analysis, conformity=conformity(result, law_of(result), spec))
+    warnings, advice = list(wording.warnings(analysis)), _for_a_wrong_value(analysis)
+    if analysis.groups:
+        cause, cure = likeliest_cause(analysis)
+        at = int(bool(analysis.uneven))  # A logger that writes on a change explains the groups too.
+        warnings.insert(at, f"{wording.grouped(analysis)} {cause}")
+        advice.insert(at, cure)
+    if analysis.ambiguous:
+        advice.append("If every reading belongs to the quantity and counts once, --pool takes them as one.")
+    elif not analysis.formula:
+        advice += [] if analysis.history else _by_gain(analysis, _causes(analysis, without))
+        advice += _besides(analysis)
     return replace(
-        analysis,
-        warnings=wording.warnings(analysis, options),
-        advice=_advice(analysis, options, causes),
-        notes=(*notes, *notes_on(analysis, options)),
+        analysis, warnings=tuple(warnings), advice=tuple(advice), notes=(*analysis.notes, *notes_on(analysis))
     )
 
 
-def _advice(analysis: Analysis, options: Options, causes: dict[str, float]) -> tuple[str, ...]:
-    """First what makes the value wrong, then the cures by the share of u² that each would take."""
+def _causes(analysis: Analysis, without: dict[str, Result]) -> dict[str, float]:
+    """The share of the noise term's variance that each disturbance makes."""
+    noise, windows = analysis.result.u_noise, analysis.windows
+    if not noise:
+        return {}
+    causes, left = {}, 1.0
+    for cause, other in without.items():
+        causes[cause] = max(left - ((other.u_noise or 0) / noise) ** 2, 0)
+        left -= causes[cause]
+    if windows and "drift" not in causes and (analysis.drift or windows.consistent is False):
+        own = float(np.sum((windows.u / noise) ** 2)) / windows.count**2
+        causes["drift" if analysis.drift else "windows"] = max(left - own, 0)
+    return causes
+
+
+def _by_gain(analysis: Analysis, causes: dict[str, float]) -> list[str]:
+    """The cures, by the share of u² that each would take. None until a wrong value is mended."""
     result = analysis.result
-    shares = {term: (u / result.u) ** 2 for term, u in (result.budget() or {}).items() if result.u}
-    noise = shares.get("noise", 1.0)
-    hum, plain = causes.get("periodic", 0), 1 - sum(causes.values())
-    if hum < _MINOR * plain and all(tone.share < wording.FAINT for tone in analysis.periodic):
-        causes = {cause: share for cause, share in causes.items() if cause != "periodic"}
+    if analysis.groups or _FOR_FLAGS.keys() & result.flags:
+        return []
+    if not result.u:
+        return [_for_no_interval(analysis)]
+    shares = {term: (u / result.u) ** 2 for term, u in (result.budget() or {}).items()}
+    noise, plain = shares["noise"], 1 - sum(causes.values())
+    if causes.get("periodic", 0) < _MINOR * plain and all(
+        tone.share < wording.FAINT for tone in analysis.periodic
+    ):
+        causes.pop("periodic", None)
     ranked = [(share * noise, _cure(cause, share * noise, analysis)) for cause, share in causes.items()]
-    if analysis.wrap or "stuck" in result.flags:
-        shares, ranked = {}, []  # What else was found may well come from that.
-    if "clipped" in result.flags:
-        shares = {}  # No budget holds until that is mended.
-    if shares:
-        gains = shares | {"noise": noise * max(plain, 0)}
-        term = max(gains, key=gains.__getitem__)
-        first = all(share <= gains[term] for share, _ in ranked)
-        ranked.append((gains[term], _largest_term(term, shares[term], noise, first, analysis)))
-    elif result.u is None and not {"no-direction", "clipped", "stuck"} & set(result.flags):
-        ranked.append((0.0, _for_no_interval(analysis)))
-    ranked.sort(key=lambda entry: -entry[0])
-    return (*_for_a_wrong_value(analysis), *(cure for _, cure in ranked), *_besides(analysis, options))
+    gains = shares | {"noise": noise * plain}
+    term = max(gains, key=gains.__getitem__)
+    first = all(share <= gains[term] for share, _ in ranked)
+    ranked.append((gains[term], _largest_term(term, shares[term], noise, first, analysis)))
+    return [cure for _, cure in sorted(ranked, key=lambda entry: -entry[0])]
 
 
 def _for_a_wrong_value(analysis: Analysis) -> list[str]:
-    said = []
-    if analysis.wrap:
-        said.append(unwrapping(analysis.wrap))
-    if "stuck" in analysis.result.flags:
-        said.append(f"{FOR_FREEZING} --lines takes the part in which it worked.")
-    if "no-direction" in analysis.result.flags:
-        said.append("Take a stretch in which the direction holds, with --lines, or many more readings.")
-    if "spikes" in analysis.result.flags and not analysis.series:
-        said.append("Look for the spikes' cause; if it is a fault, give the Meter despike=True.")
-    if "clipped" in analysis.result.flags:
-        said.append(FOR_CLIPPING)
-    if (uneven := analysis.uneven) and moves_the_mean(uneven.shift, analysis.result):
-        if uneven.share_of_longest > 0.5:
+    history, flags = analysis.history, analysis.result.flags
+    said = [
+        cure
+        for flag, cure in _FOR_FLAGS.items()
+        if flag in flags or (history and history.course.flagged(flag).any())
+    ]
+    if not (analysis.series or analysis.formula or analysis.groups):
+        if "two-levels" in flags:
             said.append(
-                "If the logger was off during the long gap, take each side of it alone, with --lines."
+                "If one level is an error code, give the Meter limits=. With raw=True, each is evaluated."
             )
-        else:
-            said.append("For the mean over time, quote the time-weighted one, or log at a steady pace.")
+        elif "spikes" in flags:
+            said.append("Look for the spikes' cause; if it is a fault, give the Meter despike=True.")
+    if analysis.uneven and analysis.uneven.share_of_longest > 0.5:
+        said.append("If the logger was off during the long gap, take each side of it alone, with --lines.")
+    elif analysis.uneven:
+        said.append("For a mean over time with an interval, log at a steady pace.")
     return said
-
-
-def unwrapping(wrap: Wrap) -> str:
-    """What to do about readings that wrap round."""
-    if wrap.bits is None:
-        return f"If the readings are angles, give --angle {wrap.period:.7g}."
-    return (
-        "See in the data sheet whether the register is signed, and read it so. If it overflows, choose a "
-        f"wider range. If it holds an angle, give --angle {wrap.period:.10g}."
-    )
 
 
 def _of_u2(share: float) -> str:
@@ -118,11 +134,8 @@ def _cure(cause: str, share: float, analysis: Analysis) -> str:
     part = f"{_of_u2(share)}, within the noise term"
     if cause == "outliers" and analysis.outliers:
         count = analysis.outliers.lines.size
-        spikes = "spikes" in analysis.result.flags
-        subject = (
-            f"{plural(count, 'spike')} (outlier{'s' * (count > 1)})" if spikes else plural(count, "outlier")
-        )
-        board = ", and despike=True keeps spikes out on the board" * (spikes and not analysis.counts)
+        subject = f"{plural(count, 'spike')} (outlier{'s' * (count > 1)})"
+        board = ", and despike=True keeps spikes out on the board" * (not analysis.counts)
         return (
             f"{subject} {'make' if count > 1 else 'makes'} {part}. Look for the cause; if it is a fault, "
             f"--remove outliers drops {'them' if count > 1 else 'it'}{board}."
@@ -185,12 +198,13 @@ def _largest_term(term: str, share: float, noise: float, first: bool, analysis: 
     return f"{lead} More readings would help: about {needed} in all would halve u.{pace}"
 
 
-def _besides(analysis: Analysis, options: Options) -> list[str]:
-    result, said = analysis.result, []
-    if "unsettled" in result.flags and not (analysis.moving or analysis.wrap or "stuck" in result.flags):
-        what = (
-            "shows it window by window" if analysis.windows else "gives its mean over the run, and its slope"
-        )
+def _besides(analysis: Analysis) -> list[str]:
+    result, options, said = analysis.result, analysis.options, []
+    changes = "unsettled" in result.flags or (analysis.windows and analysis.windows.consistent is False)
+    if changes and not (analysis.moving or analysis.wrap or "stuck" in result.flags):
+        what = "gives its mean over the run, and its slope"
+        if analysis.board:
+            what = "shows it window by window, and the Meter needs moving=True"
         said.append(f"If the quantity itself changes, --moving {what}.")
     if options.independent and analysis.r1 and analysis.r1 > max(0.1, 2.5 / math.sqrt(result.n)):
         said.append(
@@ -200,13 +214,9 @@ def _besides(analysis: Analysis, options: Options) -> list[str]:
         said.append(
             "This is the plain mean of levels in dB; --db power or --db field gives their energy mean."
         )
-    if (
-        "quantised" in result.flags
-        and result.min == options.settings.offset
-        and (result.std or not analysis.series)
-    ):
+    if "quantised" in result.flags and result.min == options.settings.offset:
         said.append("If the readings count pulses, they have no step: give --step 0, and the Meter step=0.")
     stated = result.u_tolerance or result.u_calibration or "as-published" in result.flags
     if result.u and not stated and not analysis.proportion and not analysis.wrap:
-        said.append(DATA_SHEET)
+        said.append(_DATA_SHEET)
     return said

@@ -3,9 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._documents.figures import BLUE
+from .._documents.figures import BLUE, ORANGE, RED
+from .._maths.series import Series
 from .._text import printable
-from .model import Analysis, Series
+from .model import Analysis
 
 MOST_POINTS = 3000  # That are drawn one by one.
 BLOCKS = 600
@@ -40,3 +41,15 @@ def draw_blocks(axes: Axes, x: Series, y: Series) -> None:
     )
     axes.fill_between(at, low, high, color=BLUE, alpha=0.25, lw=0, label="range")
     axes.plot(at, means, color=BLUE, lw=0.7, label=f"means of about {y.size / BLOCKS:.0f}")
+
+
+def draw_levels(axes: Axes, analysis: Analysis, origin: float) -> None:
+    """The value with its interval, or each group's, and the specification's limits."""
+    results = [group.result for group in analysis.groups] if analysis.ambiguous else [analysis.result]
+    for at, result in enumerate(() if analysis.history else results):
+        if result.mean is not None:
+            level, name = result.mean - origin, "groups" if analysis.ambiguous else "result"
+            axes.axhspan(level - (result.U or 0), level + (result.U or 0), color=ORANGE, alpha=0.2, lw=0)
+            axes.axhline(level, color=ORANGE, lw=1, label=None if at else name)
+    for at, limit in enumerate(filter(np.isfinite, analysis.options.spec or ())):
+        axes.axhline(limit - origin, color=RED, lw=1, ls="--", label=None if at else "specification")

@@ -2,19 +2,15 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
 
 from .._files import Readings, words
-from .._maths.meter.result import INFINITE_DOF, Result, Settings
-from .._maths.meter.statistics import Noise
-from .._maths.quantiles import normal_quantile
+from .._maths.meter.result import Settings
+from .._maths.series import Series
 from .._maths.series.counts import are_counts, poisson_interval
-from .evidence import Evidence
-from .model import Counts, Series
+from .model import Counts
 from .options import Options
 
 _FEW = 100  # From this many counts on, the usual interval covers within a point of what it claims.
-_OF_THE_INTERVAL = "u k U dof u_noise u_resolution u_tolerance u_calibration u_wander"
 _COUNT_NAME = re.compile(r"\b(count|cnt|(im)?pulse?|event|tip|click|hit|decay|photon|cp[smh])s?\d*\b")
 _CODE_NAME = re.compile(r"\b(adc|raw)")  # A converter's codes are called counts too.
 
@@ -46,32 +42,10 @@ def least_spread(values: Series, one: float) -> float:
     return one * (2 * math.sqrt(values.mean() / one) + 1.4)
 
 
-@dataclass(frozen=True)
-class FewCounts(Evidence):
-    """The noise term reaches at least as far as the exact interval, whose far end is the reading `high`."""
-
-    high: float = 0
-
-    def result(self, options: Options) -> Result:
-        """The wider of the usual interval and the exact one, each with the other terms."""
-        usual, n = super().result(options), self.statistics.n
-        if "as-published" in usual.flags:
-            return usual
-        u = (self.high - float(self.statistics.mean)) / normal_quantile((1 + options.p) / 2)
-        as_wide = replace(self.statistics, std=u * math.sqrt(n))
-        normal = Evidence(as_wide, as_wide, Noise(n, INFINITE_DOF), 0)
-        exact = normal.result(replace(options, method="student"))
-        if (exact.U or 0) <= (usual.U or 0):
-            return usual
-        return replace(usual, **{name: getattr(exact, name) for name in _OF_THE_INTERVAL.split()})
-
-
-def counted(evidence: Evidence, one: float, options: Options) -> tuple[Evidence, Counts]:
-    """The evidence of readings to which each event adds `one`, and what they count."""
-    statistics, settings = evidence.statistics, options.settings
-    total = round(statistics.mean * statistics.n / one)
+def counted(values: Series, one: float, options: Options) -> Counts:
+    """What readings count, if each event adds `one` to them."""
+    total, settings = round(values.sum() / one), options.settings
     if total >= _FEW:
-        return evidence, Counts(total, None, None)
-    low, high = (end * one / statistics.n for end in poisson_interval(total, options.p))
-    ends = sorted(end * settings.scale + settings.offset for end in (low, high))
-    return FewCounts(statistics, statistics, evidence.noise, evidence.rejected, high), Counts(total, *ends)
+        return Counts(total, None, None)
+    means = (end * one / values.size for end in poisson_interval(total, options.p))
+    return Counts(total, *sorted(mean * settings.scale + settings.offset for mean in means))

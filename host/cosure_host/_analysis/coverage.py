@@ -4,17 +4,28 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from scipy import special
 
-from .._maths.meter.factors import cos2_coverage
-from .._maths.quantiles import normal_cdf
-from .model import Series
+from .._maths.meter import factors
+from .._maths.meter.result import Result
+from .._maths.series import Series
 
 _POINTS = 40  # For each of the two extremes.
 
 
-def coverage_of_std(n: int, k: float) -> float:
-    """The coverage of U = k·s/√n."""
-    return cos2_coverage(k, n - 1)
+def coverage(result: Result) -> float | None:
+    """Of the result's method, for noise alone."""
+    n, p = result.n, result.p
+    if n < 2 or result.method == "cos2":
+        return None if n < 2 else p
+    if result.method == "cos2-range":
+        return coverage_of_range(n, factors.cos2_share(p))
+    k = (
+        factors.student(p, n - 1)
+        if result.method == "student"
+        else factors.cos2_share(p) / factors.COS2_SIGMA
+    )
+    return factors.cos2_coverage(k, n - 1)
 
 
 @lru_cache(maxsize=16)
@@ -33,7 +44,7 @@ def coverage_of_range(n: int, k: float) -> float:
     spread = np.sqrt((n - 2) * np.maximum(second / mass - (first / mass) ** 2, 0)) / n + 1e-12
     # The largest mean that its own interval takes back to 0. The law is symmetric, so one side will do.
     most = k * np.maximum(high / (math.sqrt(n) + k), -low / (math.sqrt(n) - k))
-    return 1 - 2 * float(np.mean([normal_cdf(z) for z in ((centre - most) / spread).ravel().tolist()]))
+    return 1 - 2 * float(special.ndtr((centre - most) / spread).mean())
 
 
 def _from_the_end(tails: Series) -> Series:

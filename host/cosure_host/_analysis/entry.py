@@ -13,12 +13,10 @@ from .._errors import CosureError
 from .._files import Kind, Readings, sort_out
 from .._files.entry import READING_OPTIONS, naming, read_contents
 from .._maths.meter.result import Settings
-from .._ripple import ripple_note
 from .advice import worded
 from .model import Analysis
 from .options import Options
-from .pipeline import analyse_readings
-from .wording import often_unsettled
+from .readings import analyse_readings
 
 if TYPE_CHECKING:
     from .._records.meters import MeterLog
@@ -47,6 +45,8 @@ def analyze(
     u_wander: float = 0,
     angle: float | None = None,
     moving: bool = False,
+    pool: bool = False,
+    spec: tuple[float | None, float | None] | None = None,
 ) -> Analysis:
     """Evaluate readings, given in the order taken or as `read_readings` returned them.
 
@@ -54,6 +54,8 @@ def analyze(
     found from the readings unless given. `db` is "power" or "field" for the energy mean of levels.
     `rate` is in readings per second. `remove` names any of "drift", "periodic" and "outliers".
     `rails`, `despike`, `u_wander` and `moving` are a Meter's too. `angle` is an `AngleMeter`'s period.
+    Readings in separate groups, or at uneven times, have no single interval unless you `pool` them.
+    `spec` is (low, high), for the `conformity`; None leaves a side open.
 
     >>> print(analyze([4.87, 4.91, 4.85, 5.02, None, 4.78], unit="mV").result)
     (4.89 ± 0.11) mV, 95 %
@@ -78,7 +80,8 @@ def analyze(
         angle,
         moving,
     )
-    return analyse_readings(found, Options(settings, p, method, independent, db, rate, remove))
+    options = Options(settings, p, method, independent, db, rate, remove, pool, spec)  # type: ignore[arg-type]
+    return worded(*analyse_readings(found, options))
 
 
 def _from_array(readings: ArrayLike) -> Readings:
@@ -101,7 +104,7 @@ def _from_array(readings: ArrayLike) -> Readings:
 def analyze_file(
     source: str | os.PathLike[str], column: str | int | None = None, **options: Any
 ) -> list[Analysis]:
-    """Evaluate a file of readings, or each meter of a log; "-" is standard input.
+    """Evaluate a file of readings, or each meter and formula of a log; "-" is standard input.
 
     It takes the options of `read_readings` and of `analyze`. With the `column` "all", it evaluates every
     column of readings. A log's meters keep their own settings, apart from those that are given and not None.
@@ -110,24 +113,10 @@ def analyze_file(
 
 
 def of_meter(meter: "MeterLog", skip: int, given: dict[str, Any]) -> Analysis:
-    """A moving meter's windows as a series, and a steady one's pooled."""
-    from .logged import analyse_meter, moving_course
-    from .moving import analyse_series
+    """What reads logs is loaded only for them."""
+    from .logged import analyse_log
 
-    if given.get("moving", meter.settings.moving):
-        return analyse_series(*moving_course(meter, skip, given))
-    analysis = analyse_meter(meter, skip, given)
-    if not (analysis.windows and analysis.options):
-        return analysis
-    # What the board found, with its memory of the sensor, in the windows after any warm-up.
-    stuck, unsettled = (
-        meter.windows.flagged(flag)[-analysis.windows.count :] for flag in ("stuck", "unsettled")
-    )
-    if stuck.any() and "stuck" not in analysis.result.flags:
-        flagged = replace(analysis, result=replace(analysis.result, flags=[*analysis.result.flags, "stuck"]))
-        analysis = replace(worded(flagged, analysis.options, {}, ()), notes=analysis.notes)
-    pointer = [] if meter.settings.moving else often_unsettled(int(unsettled.sum()), unsettled.size)
-    return replace(analysis, warnings=(*analysis.warnings, *pointer))
+    return analyse_log(meter, skip, given)
 
 
 def analyses_in(
@@ -139,6 +128,7 @@ def analyses_in(
     """`analyze_file`, with a choice of how a log's meters are evaluated."""
     given = {name: value for name, value in options.items() if value is not None}
     reading = {name: given.pop(name) for name in READING_OPTIONS if name in given}
+    given["pool"] = reading.get("pool", False)
     _options(**given)  # Refuse a bad option before a long read.
     found = read_contents(source, column, **reading)
     if "name" in given and len(found.series) > 1:
@@ -148,13 +138,8 @@ def analyses_in(
         if found.meters:
             given = {"period" if name == "angle" else name: value for name, value in given.items()}
             skip = reading.get("skip", 0)
-            analyses = [_of_a_board(of_meter(meter, skip, given), meter) for meter in found.meters]
+            analyses = [of_meter(meter, skip, given) for meter in found.meters]
     return [replace(analysis, source=found.name, sha256=found.sha256) for analysis in analyses]
-
-
-def _of_a_board(analysis: Analysis, meter: "MeterLog") -> Analysis:
-    ripple = filter(None, [ripple_note(meter.last)])
-    return replace(analysis, board=meter.board, notes=(*analysis.notes, *ripple))
 
 
 def _options(angle: float | None = None, **given: Any) -> Options:

@@ -1,29 +1,25 @@
 """What a Meter would make of the readings before it averages them, and what their range betrays."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._files import Readings, plural, where, words
-from .._maths.meter.evaluation import accepted
+from .._files import Readings, plural, where
+from .._maths.meter.evaluation import acceptable
 from .._maths.meter.result import Settings
 from .._maths.meter.spikes import spikes_in
-from .._maths.series.ends import find_rails, find_wrap
-from .._maths.series.frozen import find_frozen
+from .._maths.series import Series
 from .._maths.series.quantisation import find_step
-from .._maths.series.ranks import median
-from .._maths.series.registers import find_register
+from .._maths.series.rails import find_rails
+from .._maths.series.repeats import is_beyond_chance, longest_run
 from . import counting
 from .directions import unwrapped
-from .model import Clipping, Indices, Series, Stuck, Wrap
+from .model import Clipping
 from .options import Options
 
-_FEWEST_TO_DESPIKE = 5
-_ANGLE_NAME = re.compile(
-    r"direction|richtung|heading|bearing|azimuth|compass|\b(w|wind)?dir(\b|[0-9])|\b(wd|yaw)\b"
-)
+_PILE = 0.1  # Of the readings. So many at the rails are no spikes.
 _PLAIN_PROPORTION = (
     "Every reading is 0 or 1, so their mean is taken as a proportion, which has no step. "
     "If they are a converter's codes, give --step 1."
@@ -33,121 +29,87 @@ _NO_DESPIKING = "Left out no spikes: among counts, the events themselves would b
 
 @dataclass(frozen=True, eq=False)
 class Intake:
-    """The readings that count, with angles unwrapped, and the options with the step filled in."""
+    """The readings that count, with angles unwrapped. `step` and `rails` are as given, or else as found."""
 
     readings: Readings
-    options: Options
+    step: float = 0
     rails: tuple[float, float] | None = None
-    wrap: Wrap | None = None
+    repeated: slice | None = None
+    """A run of equal readings that chance does not explain."""
     proportion: bool = False
-    stuck: Stuck | None = None
     one_count: float | None = None
     """The reading that one event makes, if the readings are counts."""
 
-    def clipping(self, values: Series) -> Clipping | None:
-        """How many of `values` lie at the rails, if any do."""
-        if self.rails is None:
-            return None
-        low, high = self.rails
-        counts = int(np.count_nonzero(values <= low)), int(np.count_nonzero(values >= high))
-        ends = [rail if math.isfinite(rail) else None for rail in self.rails]
-        found = self.options.settings.rails is None
-        return Clipping(ends[0], ends[1], *counts, found) if any(counts) else None
+    @property
+    def stepless(self) -> bool:
+        return self.proportion or self.one_count is not None
 
-    def least_spread(self) -> float | None:
-        """The `step` for the search for outliers; None if that search would make no sense.
-
-        Clipped or frozen readings have no scatter, and must not make the others look far out.
-        """
-        if self.proportion or self.wrap or self.stuck:
-            return None
-        step, values = self.options.settings.step or 0, self.readings.values
-        if self.one_count:
-            return counting.least_spread(values, self.one_count)
-        if self.rails is None or not self.clipping(values):
-            return step
-        free = values[(self.rails[0] < values) & (values < self.rails[1])]
-        return max(step, 4 * median(np.abs(free - median(values)))) if free.size else None
+    def live(self) -> NDArray[np.bool_]:
+        """Where outliers may be. Beside piled or frozen readings, all the others would seem far out."""
+        live = ~_at_rails(self.readings.values, self.rails)
+        live |= live.mean() > 1 - _PILE
+        if self.repeated:
+            live[self.repeated] = False
+        return live & (not self.proportion)
 
 
-def take_in(readings: Readings, options: Options, window_starts: Indices | None = None) -> Intake:
-    """`window_starts` are the positions at which a log's windows begin."""
+def _at_rails(values: Series, rails: tuple[float, float] | None) -> NDArray[np.bool_]:
+    low, high = rails or (-math.inf, math.inf)
+    return (values <= low) | (values >= high)
+
+
+def clipping_of(values: Series, rails: tuple[float, float] | None, found: bool) -> Clipping | None:
+    """How many of `values` lie at the rails, if any do."""
+    if rails is None:
+        return None
+    counts = int(np.count_nonzero(values <= rails[0])), int(np.count_nonzero(values >= rails[1]))
+    low, high = (rail if math.isfinite(rail) else None for rail in rails)
+    return Clipping(low, high, *counts, found) if any(counts) else None
+
+
+def take_in(readings: Readings, options: Options) -> Intake:
+    """Apply the meter's limits and its despiking, and see what kind of readings are left."""
     settings = options.settings
-    taken = accepted(readings.values, settings, options.alpha)
-    if taken.size < readings.values.size:
-        readings = readings.without(~np.isin(readings.values, taken))
-    step, plain = _step(readings, settings), not (settings.period or options.db)
-    wrap = _wrap(readings.values, settings, step) if plain else None
-    if plain and not wrap and (stepless := _stepless(readings, options)):
+    readings = readings.without(~acceptable(readings.values, settings, options.alpha))
+    if not (settings.period or options.db) and (stepless := _stepless(readings, settings)):
         return stepless
-
-    rails = settings.rails or (None if wrap or settings.period else find_rails(readings.values, step))
-    stuck = _stuck(readings, step, rails)
     if settings.despike:
-        readings = _despiked(readings, replace(settings, step=step, rails=rails), window_starts)
-        step = _step(readings, settings)
+        readings = _despiked(readings, settings)
+    step = _step(readings, settings)
     if settings.period:
         readings = replace(readings, values=unwrapped(readings.values, settings))
-    return Intake(readings, replace(options, settings=replace(settings, step=step)), rails, wrap, stuck=stuck)
+    values = readings.values
+    rails = settings.rails or (None if settings.period else find_rails(values, step))
+    run = longest_run(values)
+    repeated = is_beyond_chance(values, run) and not _at_rails(values[run], rails).any()
+    return Intake(readings, step, rails, run if repeated else None)
 
 
-def _stepless(readings: Readings, options: Options) -> Intake | None:
+def _stepless(readings: Readings, settings: Settings) -> Intake | None:
     """Counts and truth values, if the readings are either. Despiking would take their events."""
-    plain = replace(options, settings=replace(options.settings, step=0, despike=False))
-    one = counting.one_count(readings, options.settings)
-    truths = options.settings.step is None and _are_truths(readings)
-    if one and not find_rails(readings.values, one):  # Rare ones among zeros are a proportion too.
-        said = [_NO_DESPIKING] * options.settings.despike
-        return Intake(
-            replace(readings, notes=(*readings.notes, *said)), plain, proportion=truths, one_count=one
-        )
+    values, one = readings.values, counting.one_count(readings, settings)
+    two_answers = values.min() == 0 and values.max() == 1 and not (values % 1).any()
+    truths = settings.step is None and bool(readings.truth or two_answers)
+    if one and not find_rails(values, one):  # Rare ones among zeros are a proportion too.
+        notes = (*readings.notes, *[_NO_DESPIKING] * settings.despike)
+        return Intake(replace(readings, notes=notes), proportion=truths, one_count=one)
     if truths:
         notes = readings.notes if readings.truth else (*readings.notes, _PLAIN_PROPORTION)
-        return Intake(replace(readings, notes=notes), plain, proportion=True)
+        return Intake(replace(readings, notes=notes), proportion=True)
     return None
-
-
-def _wrap(values: Series, settings: Settings, step: float) -> Wrap | None:
-    scale, offset = settings.scale, settings.offset
-    if angles := find_wrap(values, scale, offset, likely=bool(_ANGLE_NAME.search(words(settings.name)))):
-        return Wrap(*angles)
-    found = find_register(values, step)
-    return Wrap(found.turn * abs(scale), found.mean * scale + offset, found.bits) if found else None
-
-
-def _stuck(readings: Readings, step: float, rails: tuple[float, float] | None) -> Stuck | None:
-    if not (runs := find_frozen(readings.values, step, rails)):
-        return None
-    longest = runs[0]
-    first, last = readings.lines[[longest[0], longest[-1]]].tolist()
-    return Stuck(first, last, len(longest), float(readings.values[longest[0]]), len(runs))
-
-
-def _are_truths(readings: Readings) -> bool:
-    values = readings.values
-    return readings.truth or (values.min() == 0 and values.max() == 1 and not (values % 1).any())
 
 
 def _step(readings: Readings, settings: Settings) -> float:
     if settings.step is not None:
         return settings.step
-    values = unwrapped(readings.values, settings) if settings.period else readings.values
-    # A turn need not be a whole number of steps, so take the finer of the two.
-    steps = [find_step(each) for each in ((values, readings.values) if settings.period else (values,))]
+    steps = [find_step(readings.values)]
+    if settings.period:  # A turn need not be a whole number of steps, so take the finer of the two.
+        steps.append(find_step(unwrapped(readings.values, settings)))
     return min(filter(None, steps), default=float(readings.integers))
 
 
-def _despiked(readings: Readings, settings: Settings, window_starts: Indices | None) -> Readings:
-    """A log is despiked window by window, as on the board."""
-    values = unwrapped(readings.values, settings) if settings.period else readings.values
-    low, high = settings.rails or (-math.inf, math.inf)
-    if 2 * np.count_nonzero((values <= low) | (values >= high)) > values.size:
-        said = "Left out no spikes: most readings are clipped, and the others would be taken for spikes."
-        return replace(readings, notes=(*readings.notes, said))
-    pieces = [values]
-    if window_starts is not None and values.size >= _FEWEST_TO_DESPIKE * window_starts.size:
-        pieces = np.split(values, np.searchsorted(readings.positions, window_starts[1:]))
-    spikes = np.concatenate([spikes_in(piece, settings) for piece in pieces])
+def _despiked(readings: Readings, settings: Settings) -> Readings:
+    spikes = spikes_in(readings.values, settings)
     if not (count := int(spikes.sum())):
         return replace(readings, notes=(*readings.notes, "Found no spike to leave out."))
     said = f"Left out {plural(count, 'spike')} ({where(readings.lines[spikes])}), counted as rejected."

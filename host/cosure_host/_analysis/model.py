@@ -5,17 +5,16 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._maths.meter.result import Result
+from .._maths.meter.result import Result, Settings
+from .._maths.series import Indices, Series
 from .._maths.series.allan import Allan
+from .._maths.series.groups import Wrap
 from .options import Options
 
 if TYPE_CHECKING:
-    from .._maths.meter.replay import Course
-
-Series = NDArray[np.float64]
-Indices = NDArray[np.int64]
+    from .._records.formula_records import BudgetLine
+    from .._records.logged_windows import Stated
 
 _OF_EACH_WINDOW = "n rejected mean std u U slope U_slope"
 _MOST_LISTED = 1000
@@ -95,27 +94,27 @@ class Clipping:
     found: bool
 
 
-@dataclass(frozen=True)
-class Wrap:
-    """The readings lie on both sides of where a turn starts again. `mean` is theirs without that jump.
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Readings that lie apart from the others: their result, and the line of each."""
 
-    They look like angles, or like a register of so many `bits`: 0 if scaling has hidden its width.
-    """
+    result: Result
+    lines: Indices
 
-    period: float
-    mean: float
-    bits: int | None = None
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values; at most 1000 lines are listed."""
+        ends = {"first_line": int(self.lines.min()), "last_line": int(self.lines.max())}
+        return self.result.as_dict() | ends | {"lines": self.lines[:_MOST_LISTED].tolist()}
 
 
 @dataclass(frozen=True)
 class Stuck:
-    """The longest run in which a noisy sensor stood at one `reading`, and how many such `runs` there are."""
+    """The longest run in which a noisy sensor stood at one `reading`."""
 
     first_line: int
     last_line: int
     count: int
     reading: float
-    runs: int
 
 
 @dataclass(frozen=True)
@@ -129,16 +128,14 @@ class Counts:
 
 @dataclass(frozen=True)
 class Uneven:
-    """A share of the readings covers a smaller share of the time, and the longest gap a share too.
+    """The means over time, if each reading holds until the next, and if it holds back to the one before."""
 
-    The time-weighted mean holds each reading until the next; `shift` is how far it is from the result.
-    """
-
-    share_of_readings: float
-    share_of_time: float
-    share_of_longest: float
     time_weighted_mean: float
-    shift: float
+    held_back_mean: float
+    share_of_longest: float
+    """The share of the time that the longest gap takes."""
+    beyond_interval: bool
+    """Whether the mean over time lies outside the interval of the readings' mean."""
 
 
 @dataclass(frozen=True)
@@ -161,7 +158,7 @@ class Timing:
 
 
 @dataclass(frozen=True, eq=False)
-class Windows:
+class WindowCheck:
     """A log's windows, checked against each other.
 
     `ratio` is the scatter of their means over what their own noise explains, and `p_value` the
@@ -188,30 +185,47 @@ class Windows:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """A moving meter's results, window by window. `seconds` are their middles, from the first reading.
+    """Results that are not pooled, in order of time. `seconds` are their middles, from the first reading.
 
-    `restarts` holds the index of each window that followed a restart.
+    `restarts` holds the index of each that followed a restart. `streamed` is whether they are windows.
     """
 
-    course: "Course"
+    course: "Stated"
     seconds: Series | None
     restarts: tuple[int, ...]
+    streamed: bool
 
-    def as_dict(self) -> dict[str, list[Any]]:
-        """A list for each figure, with an item for each window."""
-        course, count = self.course, len(self.course)
-        seconds = np.full(count, np.nan) if self.seconds is None else self.seconds
-        columns = {"window": np.arange(1, count + 1), "seconds": seconds}
+    @property
+    def noun(self) -> str:
+        """What a user calls one of them."""
+        return "window" if self.streamed else "result"
+
+    def as_dict(self, rows: slice = slice(None)) -> dict[str, list[Any]]:
+        """A list for each figure, with an item for each result."""
+        course = self.course[rows]
+        seconds = np.full(len(course), np.nan) if self.seconds is None else self.seconds[rows]
+        columns = {"window": np.array(range(1, len(self.course) + 1)[rows]), "seconds": seconds}
         columns |= {name: getattr(course, name) for name in _OF_EACH_WINDOW.split()}
         plain = {
             name: [None if math.isnan(x) else x for x in each.tolist()] for name, each in columns.items()
         }
-        return plain | {"flags": [course.flags_of(at) for at in range(count)]}
+        for name in "n", "rejected":
+            plain[name] = [x if x is None else int(x) for x in plain[name]]
+        return plain | {"flags": [text.split() for text in course.flags]}
+
+
+@dataclass(frozen=True)
+class Formula:
+    """How the last result of a formula was made, and the ids of the curves in any of its results."""
+
+    expression: str | None
+    budget: "list[BudgetLine]"
+    curves: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """The readings as they came, and as they were evaluated."""
+    """The readings as they came, and as they were evaluated. `positions` count sampling intervals."""
 
     positions: Series
     values: Series
@@ -225,11 +239,6 @@ class Trace:
     path: Series | None = None
     """The smooth path of a quantity that moves. `evaluated` is then the scatter about it."""
 
-    @property
-    def changed(self) -> bool:
-        """Whether anything was removed."""
-        return (self.smoothed and self.path is None) or self.evaluated.size != self.values.size
-
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
@@ -238,11 +247,13 @@ class Analysis:
     `result` has the fields of a board's result. `r1` is the lag-1 autocorrelation, and `rate` is in
     readings per second. `warnings`, `advice` and `notes` are sentences. `board` names the sender of a
     log's meter. `proportion` is whether the readings were taken as truth values, and `angle` their period
-    if they were taken as angles. A moving meter's log has a `history`, and `result` is then its last.
+    if they were taken as angles. A log that is not pooled has a `history`, and `result` is then its last.
+    If it is `ambiguous`, with `groups` or with times that are `uneven`, `result` has no interval.
+    `n_eff_summed` is what the whole autocorrelation function makes them worth; U does not rest on it.
     """
 
     result: Result
-    methods: tuple[Method, ...]
+    methods: tuple[Method, ...] = ()
     step: float | None = None
     rate: float | None = None
     r1: float | None = None
@@ -250,7 +261,7 @@ class Analysis:
     periodic: tuple[Periodic, ...] = ()
     outliers: Outliers | None = None
     allan: Allan | None = None
-    windows: Windows | None = None
+    windows: WindowCheck | None = None
     warnings: tuple[str, ...] = ()
     advice: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
@@ -264,15 +275,26 @@ class Analysis:
     board: str | None = None
     proportion: bool = False
     angle: float | None = None
-    options: Options | None = field(default=None, repr=False)
+    options: Options = field(default=Options(Settings()), repr=False)
     stuck: Stuck | None = None
     counts: Counts | None = None
     history: History | None = field(default=None, repr=False)
+    groups: tuple[Group, ...] = ()
+    formula: Formula | None = None
+    conformity: float | None = None
+    n_eff_summed: float | None = None
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether the readings can mean two things, so that there is no single value."""
+        in_sums = "two-levels" in self.result.flags and self.result.u is None and not self.history
+        by_time = self.uneven and self.uneven.beyond_interval
+        return bool(self.groups or by_time or in_sums) and not self.options.pool
 
     @property
     def moving(self) -> bool:
         """Whether the quantity was taken to move."""
-        return bool(self.options and self.options.settings.moving)
+        return self.options.settings.moving
 
     @property
     def stepless(self) -> bool:
@@ -281,28 +303,37 @@ class Analysis:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values, as `cosure analyze --json` prints them."""
-        return self.result.as_dict() | {
-            "r1": self.r1,
-            "step": self.step,
-            "rate": self.rate,
-            "methods": [asdict(method) for method in self.methods],
-            "drift": self.drift and asdict(self.drift),
-            "periodic": [asdict(tone) for tone in self.periodic],
-            "outliers": self.outliers and self.outliers.as_dict(),
-            "allan": self.allan and self._allan_as_dict(self.allan),
-            "windows": self.windows and self.windows.as_dict(),
-            **{name: (found := getattr(self, name)) and asdict(found) for name in _PLAIN_FINDINGS},
-            "board": self.board,
-            "proportion": self.proportion,
-            "angle": self.angle,
-            "moving": self.moving,
-            "history": self.history and self.history.as_dict(),
-            "warnings": list(self.warnings),
-            "advice": list(self.advice),
-            "notes": list(self.notes),
-            "source": self.source,
-            "sha256": self.sha256,
-        }
+        formula = {"n": None, "rejected": None, "method": None} if self.formula else {}
+        return (
+            self.result.as_dict()
+            | formula
+            | {
+                "conformity": self.conformity,
+                "groups": [group.as_dict() for group in self.groups] or None,
+                "formula": self.formula and asdict(self.formula),
+                "r1": self.r1,
+                "n_eff_summed": self.n_eff_summed,
+                "step": self.step,
+                "rate": self.rate,
+                "methods": [asdict(method) for method in self.methods],
+                "drift": self.drift and asdict(self.drift),
+                "periodic": [asdict(tone) for tone in self.periodic],
+                "outliers": self.outliers and self.outliers.as_dict(),
+                "allan": self.allan and self._allan_as_dict(self.allan),
+                "windows": self.windows and self.windows.as_dict(),
+                **{name: (found := getattr(self, name)) and asdict(found) for name in _PLAIN_FINDINGS},
+                "board": self.board,
+                "proportion": self.proportion,
+                "angle": self.angle,
+                "moving": self.moving,
+                "history": self.history and self.history.as_dict(),
+                "warnings": list(self.warnings),
+                "advice": list(self.advice),
+                "notes": list(self.notes),
+                "source": self.source,
+                "sha256": self.sha256,
+            }
+        )
 
     def _allan_as_dict(self, allan: Allan) -> dict[str, Any]:
         best = allan.best_size

@@ -12,11 +12,12 @@ from .._documents.figures import BLUE, GREEN, GREY, ORANGE, RED, svg
 from .._errors import CosureError
 from .._maths.fitting.ranking import fit
 from .._maths.meter.statistics import of_readings
+from .._maths.series import Series
 from .._maths.series.correlation import autocorrelation
 from ..distributions import cos2
-from .axes import BLOCKS, MOST_POINTS, add_legend, draw_blocks, label_of, origin_of
-from .history_plots import slopes_in_time, values_in_time
-from .model import Analysis, Series, Trace
+from .axes import BLOCKS, MOST_POINTS, add_legend, draw_blocks, draw_levels, label_of, origin_of
+from .model import Analysis, Trace
+from .result_plots import slopes_in_time, values_in_time, windows_in_turn
 from .tables import time_unit
 
 _MOST_FITTED = 20_000
@@ -38,13 +39,13 @@ def draw(analysis: Analysis) -> list[Plot]:
     plots = []
     if (series := analysis.series) is not None:
         plots.append(_plot("Readings in time", _in_time, analysis, wide=True))
-        if np.ptp(series.evaluated) > 0 and series.evaluated.size >= 5:
+        if np.ptp(series.evaluated) > 0 and series.evaluated.size >= 5 and not analysis.ambiguous:
             plots += [] if analysis.proportion else [_plot("Histogram", _histogram, analysis, wide=True)]
             plots.append(_plot("Autocorrelation", _correlation, analysis))
-        if analysis.allan and analysis.allan.sizes.size > 1 and analysis.allan.deviations.max() > 0:
-            plots.append(_plot("Allan deviation", _allan, analysis))
+            if analysis.allan and analysis.allan.sizes.size > 1 and analysis.allan.deviations.max() > 0:
+                plots.append(_plot("Allan deviation", _allan, analysis))
     if analysis.windows and analysis.windows.count > 1:
-        plots.append(_plot("Windows", _windows, analysis, wide=True))
+        plots.append(_plot("Windows", windows_in_turn, analysis, wide=True))
     if analysis.history:
         plots.append(_plot("Value in time", values_in_time, analysis, wide=True))
         if np.isfinite(analysis.history.course.slope).any():
@@ -74,11 +75,8 @@ def _in_time(axes: Axes, analysis: Analysis) -> str:
     else:
         draw_blocks(axes, x, y)
     level = y.mean() if result.mean is None else result.mean - origin
-    if result.U:
-        axes.axhspan(level - result.U, level + result.U, color=ORANGE, alpha=0.2, lw=0)
-    if result.mean is not None:
-        axes.axhline(level, color=ORANGE, lw=1, label="result")
-    if analysis.drift:
+    draw_levels(axes, analysis, origin)
+    if analysis.drift and not analysis.ambiguous:
         ends = analysis.drift.per_reading * (series.positions[[0, -1]] - series.positions.mean())
         axes.plot(x[[0, -1]], level + ends, "--", color="black", label="drift")
     if series.path is not None:
@@ -89,16 +87,18 @@ def _in_time(axes: Axes, analysis: Analysis) -> str:
         shown = analysis.outliers.indices[:: 1 + analysis.outliers.indices.size // 300]
         axes.plot(x[shown], y[shown], "o", mfc="none", color=RED, ms=7, label="outliers")
     if analysis.uneven:
-        axes.axhline(level + analysis.uneven.shift, color=GREEN, lw=1, ls="-.", label="time-weighted")
+        axes.axhline(
+            analysis.uneven.time_weighted_mean - origin, color=GREEN, lw=1, ls="-.", label="time-weighted"
+        )
     axes.set(xlabel=across, ylabel=label_of(analysis, origin=origin))
     add_legend(axes)
-    return caption + (" The readings are shown before anything was removed." if series.changed else "")
+    return caption + " The readings are shown before anything was removed." * bool(analysis.options.remove)
 
 
 def _abscissa(analysis: Analysis, series: Trace) -> tuple[Series, str]:
     """Where each reading is drawn, and the axis's label."""
-    if series.seconds is not None and np.isfinite(series.seconds).all():
-        seconds = series.seconds - series.seconds.min()
+    if series.seconds is not None:
+        seconds = series.seconds
     elif analysis.rate:
         seconds = series.positions / analysis.rate
     else:
@@ -201,29 +201,3 @@ def _allan(axes: Axes, analysis: Analysis) -> str:
     )
     best = " Nothing is gained beyond the upright line." if allan.best_size else ""
     return f"White noise follows the dashed line.{best}"
-
-
-def _windows(axes: Axes, analysis: Analysis) -> str:
-    windows, result = analysis.windows, analysis.result
-    assert windows is not None
-    assert result.mean is not None
-    origin = origin_of(windows.means)
-    shown = np.arange(0, windows.count, 1 + windows.count // 400)
-    bars = windows.u[shown] * 2
-    axes.errorbar(
-        shown + 1,
-        windows.means[shown] - origin,
-        bars,
-        fmt="o",
-        color=BLUE,
-        ms=3,
-        elinewidth=0.8,
-        label="windows",
-    )
-    axes.axhline(result.mean - origin, color=ORANGE, lw=1, label="result")
-    for at, start in enumerate(windows.restarts[:100]):
-        axes.axvline(start + 0.5, color=GREY, ls=":", lw=1, label=None if at else "restart")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="window", ylabel=label_of(analysis, origin=origin))
-    add_legend(axes)
-    return "Each window's mean, with twice the standard uncertainty of its noise."

@@ -1,128 +1,184 @@
-"""Windows of one meter: their statistics pooled, and their means checked against their own noise."""
+"""A steady meter's windows: their sums pooled into one, and their means checked against their own noise."""
 
 import math
-from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
+from scipy import special
 
+from .._files import plural
 from .._maths.meter.columns import joined, stretches
-from .._maths.meter.noise import board_noise, steady
-from .._maths.meter.statistics import Brief, Noise, Statistics, batch_size
-from .._maths.quantiles import f_tail
-from .._maths.series.correlation import effective_readings
-from .._maths.series.trends import Drift, find_drift
-from .evidence import SECOND_OPINION, judged, wider
-from .model import Indices, Series, Windows
+from .._maths.meter.noise import steady
+from .._maths.meter.result import Result
+from .._maths.meter.statistics import Brief, Statistics, batch_size, table_of
+from .._maths.meter.windows import Windows
+from .._maths.series import Series
+from .._maths.series.drift import find_drift
+from .._maths.series.groups import are_rare, find_cuts
+from .._records.logged_windows import Kept, LoggedWindows
+from .._records.meters import MeterLog
+from .directions import aligned, directions_of
+from .disturbances import describe_drift
+from .evaluation import Whole, with_flags, without_uncertainty
+from .grouping import places_of_groups
+from .model import Analysis, Group, WindowCheck
 from .options import Options
+from .timeline import lay_out
 
-_WARN_BELOW = 0.005  # At this p-value the windows are said to disagree, and their scatter sets U.
+_DISAGREE_BELOW = 0.005  # The p-value at which the windows are said to disagree.
+_OFTEN_SPIKY = 0.1  # Of the windows. Noise alone has the flag on one in a hundred at most.
 
 
-def pool(parts: Brief) -> Statistics:
-    """The statistics of all the windows' readings together."""
+def analyse_sums(meter: MeterLog, windows: LoggedWindows, options: Options) -> Analysis:
+    """The result that one long window would have had."""
+    if options.settings.step is None:  # Pooled sums no longer show it.
+        steps = windows.step[windows.stated.std > 0]
+        usual = np.quantile(steps, 0.5, method="lower") if steps.size else windows.step.max()
+        options = options.with_settings(step=float(usual))
+    settings, timeline = options.settings, lay_out(meter, windows, options.rate)
+    whole, check = _pooled(windows, options), check_windows(windows, options)
+    result, step = _flagged(whole.result(), windows), (settings.step or 0) * abs(settings.scale)
+    groups: tuple[Group, ...] = ()
+    drift = None
+    if check:
+        filled = np.flatnonzero(windows.stated.n)
+        noise = np.nanmedian(windows.stated.std) if (windows.stated.n > 1).any() else 0
+        cuts = find_cuts(check.means, max(step, noise * abs(settings.scale / meter.settings.scale)))
+        parts = (
+            windows[filled[places]] for places in places_of_groups(check.means, [] if meter.truth else cuts)
+        )
+        groups = tuple(Group(_flagged(_pooled(part, options).result(), part), part.line) for part in parts)
+        middles = timeline.middles
+        if line := find_drift(check.means, middles[filled]):
+            span = float(middles[-1] + timeline.counts[-1] / 2 - 1)
+            rate = None if timeline.timing.unknown_pauses else timeline.rate
+            drift = describe_drift(line, span, 1, rate, removed=False)
+    if (groups or _has_two_levels(result)) and not options.pool:
+        result = without_uncertainty(with_flags(result, [*result.flags, "two-levels"]))
+    return Analysis(
+        result,
+        whole.methods(result),
+        step=step or None,
+        rate=timeline.rate,
+        drift=drift,
+        windows=check,
+        notes=(f"Pooled {plural(len(windows), 'window')} of {meter.title}, from their sums.",),
+        timing=timeline.timing,
+        proportion=meter.truth and not settings.step,
+        angle=settings.period,
+        options=options,
+        groups=groups,
+    )
+
+
+def _has_two_levels(result: Result) -> bool:
+    """Within the windows, where their sums cannot part them. The mean shows how many lie at each."""
+    if "two-levels" not in result.flags or not result.range or result.mean is None or result.min is None:
+        return False
+    upper = (result.mean - result.min) / result.range
+    return not are_rare(round(min(upper, 1 - upper) * result.n), result.n)
+
+
+def _flagged(result: Result, windows: LoggedWindows) -> Result:
+    """Pooled sums cannot show a freeze, or tell a spike from a change of level, but each window could."""
+    count = np.count_nonzero(windows.stated.flagged("spikes"))
+    often = count > 1 + _OFTEN_SPIKY * len(windows) or count == len(windows)
+    found = {
+        "spikes": often or (count > 0 and "spikes" in result.flags),
+        "stuck": windows.stated.flagged("stuck").any(),
+    }
+    return with_flags(result, [flag for flag in {*result.flags, *found} if found.get(flag, True)])
+
+
+def _pooled(windows: LoggedWindows, options: Options) -> Whole:
+    sums = _sums(windows)
+    own, linear, vectors = sums.own, sums.linear, sums.vectors and sums.vectors[:1]
+    if linear is not None and sums.vectors is not None and own.n.any():
+        own, linear, vectors = aligned(own, linear, sums.vectors, options.settings)
+    rejected = np.array([windows.offered.sum() - own.n.sum()])
+    tables = (None if parts is None else table_of(_end_to_end(parts)) for parts in (own, linear))
+    return Whole(Windows(next(tables), rejected, next(tables), vectors), options)  # type: ignore[arg-type]
+
+
+def _sums(windows: LoggedWindows) -> Kept:
+    assert windows.sums is not None, "a formula is never pooled"
+    return windows.sums
+
+
+def _end_to_end(parts: Brief) -> Statistics:
+    """The statistics that one meter would have had from all the readings."""
     filled = parts.n > 0
     first = parts[np.flatnonzero(filled)[:1]]
     if np.count_nonzero(filled) <= 1:
         return first.table().row(0) if len(first) else Statistics(0)
     n, centre = int(parts.n.sum()), Fraction(first.mean[0]) + Fraction(first.rest[0])
     mean = centre + Fraction(math.fsum(parts.means_from(centre) * parts.n)) / n
-    within = _norm(parts.std * np.sqrt(parts.n - filled))
-    between = _norm(parts.means_from(mean) * np.sqrt(parts.n))
     extremes = Fraction(parts.lowest[filled].min()), Fraction(parts.highest[filled].max())
-    return Statistics(n, mean, *extremes, math.hypot(within, between) / math.sqrt(n - 1))
-
-
-def _norm(values: Series) -> float:
-    """The root of the sum of squares, though those may overflow. It spoils `values`."""
-    unit = float(max(values.max(), -values.min())) or 1.0
-    values /= unit
-    return unit * math.sqrt(values @ values)
-
-
-def _end_to_end(parts: Brief, whole: Statistics) -> Statistics:
-    """`whole` with the steps and the batches that one meter would have had from all the readings."""
-    filled = parts.n > 0
-    if np.count_nonzero(filled) == 1 or not whole.std:
-        return whole
-    levels = parts.means_from(whole.mean) / whole.std
-    squares = (parts.std / whole.std) ** 2 * (parts.n - 1)
-    steps = 2 * parts.ratio @ squares + np.sum(np.diff(levels[filled]) ** 2)
-    # The step from one window to the next is not recorded: take that between any two of their readings.
-    squares = squares[filled] / parts.n[filled]
-    steps += squares[1:].sum() + squares[:-1].sum()
-    size, starts = batch_size(whole.n), np.cumsum(parts.n) - parts.n
+    unit = float(extremes[1] - extremes[0])  # Squares in this unit cannot overflow.
+    if not unit:
+        return Statistics(n, mean, *extremes, size=batch_size(n))
+    levels, stds = np.where(filled, parts.means_from(mean), 0) / unit, parts.std / unit
+    within = stds**2 * (parts.n - filled)
+    squares = float(within.sum() + levels**2 @ parts.n)
+    # From a window's last reading to the next one's first. Formats 1 and 2 lack the last: any stands in.
+    starts, ends = (levels + np.nan_to_num(each) * stds for each in (parts.first, parts.last))
+    steps = 2 * parts.ratio @ within + np.sum((starts[filled][1:] - ends[filled][:-1]) ** 2)
+    steps += np.sum((stds**2 * np.isnan(parts.last))[filled][:-1])
+    size, before = batch_size(n), np.cumsum(parts.n) - parts.n
     totals = []  # Of the deviations, up to each border of the whole's batches.
-    for border in range(0, whole.n + 1, size):
-        at = int(np.searchsorted(starts, border, side="right")) - 1
-        part, into = parts[at : at + 1], border - starts[at]
+    for border in range(0, n + 1, size):
+        at = int(np.searchsorted(before, border, side="right")) - 1
+        part, into = parts[at : at + 1], border - before[at]
         inside = np.interp(into, part.borders()[0], np.append(0, np.cumsum(part.batches, dtype=float)))
-        totals.append(levels[:at] @ parts.n[:at] + levels[at] * into + parts.std[at] / whole.std * inside)
-    batches = tuple((np.diff(totals) / size * whole.std).tolist())
-    return replace(whole, ratio=float(steps) / (2 * (whole.n - 1)), batch_means=batches, size=size)
+        totals.append(levels[:at] @ parts.n[:at] + levels[at] * into + stds[at] * inside)
+    batch_means = tuple((np.diff(totals) / size * unit).tolist())
+    std = unit * math.sqrt(squares / (n - 1))
+    return Statistics(n, mean, *extremes, std, float(steps) / (2 * squares), batch_means, size)
 
 
-def _own_noise(parts: Brief, independent: bool) -> tuple[Series, float, bool]:
-    """The u of each window that has readings, all their dof, and whether they are correlated."""
+def check_windows(windows: LoggedWindows, options: Options) -> WindowCheck | None:
+    """An analysis of variance of those that have readings, each allowing for its own correlation."""
+    sums = _sums(windows)
+    filled = sums.own.n > 0
+    if not filled.any():
+        return None
+    u, dof = _own_noise(sums.averaged, options.independent)
+    means, gain = _values(sums, filled, options)
+    counts, u, unit = sums.own.n[filled].astype(float), u * gain, float(np.ptp(means))
+    ratio = p_value = None
+    if dof and means.size > 1 and (unit or u.any()):
+        # Two estimates of n times the variance of the pooled mean.
+        unit = max(unit, float(u.max()))
+        within = float(np.sum((counts * u / unit) ** 2) / counts[counts > 1].sum())
+        between = float(counts @ ((means - np.average(means, weights=counts)) / unit) ** 2) / (means.size - 1)
+        ratio = math.sqrt(between / within) if within else None
+        p_value = float(special.fdtrc(means.size - 1, dof, between / within)) if within else 0.0
+    restarts = tuple((np.flatnonzero(np.diff(windows.run[filled])) + 1).tolist())
+    consistent = None if p_value is None else p_value >= _DISAGREE_BELOW
+    return WindowCheck(means, u, restarts, ratio, p_value, consistent)
+
+
+def _own_noise(parts: Brief, independent: bool) -> tuple[Series, float]:
+    """The u of each window that has readings, and all their degrees of freedom."""
     filled = parts.n > 0
     worth = None if independent else joined(steady(parts[some]) for some in stretches(len(parts)))
-    # A few that seem so are chance.
+    # A few that seem correlated are chance.
     if worth is None or np.count_nonzero(worth.correlated) <= max(np.count_nonzero(filled) / 4, 1):
-        return parts.std[filled] / np.sqrt(parts.n[filled]), float(np.sum(parts.n - filled)), False
-    return parts.std[filled] / np.sqrt(worth.n_eff[filled]), float(worth.dof[filled].sum()), True
+        return parts.std[filled] / np.sqrt(parts.n[filled]), float(np.sum(parts.n - filled))
+    return parts.std[filled] / np.sqrt(worth.n_eff[filled]), float(worth.dof[filled].sum())
 
 
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """The check, what the pooled readings are worth after it, and any drift of the means per reading."""
-
-    windows: Windows
-    noise: Noise
-    drift: Drift | None
-
-
-def compare(parts: Brief, runs: Indices, options: Options, middles: Series) -> Comparison:
-    """An analysis of variance in which each window's variance allows for its own correlation.
-
-    `parts` are of the readings that are averaged. For each that is not empty, `runs` counts the restarts
-    before it, and `middles` has its place in sampling intervals.
-    """
-    whole = pool(parts)
-    unit = whole.std or 1.0
-    noise = Noise(whole.n, whole.n - 1) if options.independent else board_noise(_end_to_end(parts, whole))
-    u, dof, correlated = _own_noise(parts, options.independent)
-    u /= unit
-    filled = parts.n > 0
-    counts, means = parts.n[filled].astype(float), parts.means_from(whole.mean)[filled] / unit
-    # Two estimates of n times the variance of the pooled mean, in units of the readings' variance.
-    within = float((counts * u) @ (counts * u) / counts[counts > 1].sum()) if dof else None
-    between = float(counts @ means**2 / (means.size - 1)) if means.size > 1 and whole.std else None
-    ratio = p_value = None
-    if within is not None and between is not None:
-        ratio = math.sqrt(between / within) if within else None
-        p_value = f_tail(between / within, means.size - 1, dof) if within else 0.0
-    drift = find_drift(means * unit, middles)
-    if between is not None and not options.independent:
-        views = [Noise(whole.n, whole.n - 1)]
-        if within and correlated:
-            views.append(_worth(whole.n, within, dof))
-        of_means = effective_readings(means, SECOND_OPINION)
-        if correlated or of_means.correlated or (p_value is not None and p_value < _WARN_BELOW):
-            views.append(_worth(whole.n, between * means.size / of_means.n_eff, of_means.dof))
-        noise = wider(noise, judged(wider(*views), drifting=drift is not None))
-    values, gain = _in_value_units((parts.mean + parts.rest)[filled], options)
-    restarts = tuple((np.flatnonzero(np.diff(runs)) + 1).tolist())
-    consistent = None if p_value is None else p_value >= _WARN_BELOW
-    return Comparison(Windows(values, u * unit * gain, restarts, ratio, p_value, consistent), noise, drift)
-
-
-def _worth(n: int, tau: float, dof: float) -> Noise:
-    return Noise(max(n / tau, 1), dof, True) if tau > 1 else Noise(n, n - 1)
-
-
-def _in_value_units(means: Series, options: Options) -> tuple[Series, Series | float]:
+def _values(sums: Kept, filled: np.ndarray, options: Options) -> tuple[Series, Series | float]:
     """The windows' values, and the factor that takes their uncertainties along."""
+    settings, means = options.settings, sums.averaged.mean[filled]
     if options.alpha:
         means = np.maximum(means, np.finfo(float).tiny)
         return options.alpha * np.log10(means), options.alpha / math.log(10) / means
-    return means * options.settings.scale + options.settings.offset, abs(options.settings.scale)
+    gain: Series | float = abs(settings.scale)
+    if sums.vectors is not None and settings.period:
+        vectors = sums.vectors[filled]
+        means, gain = (
+            directions_of(vectors, settings),
+            settings.period / math.tau / vectors.resultant.clip(0.01),
+        )
+    return means * settings.scale + settings.offset, gain

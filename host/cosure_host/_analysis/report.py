@@ -4,27 +4,28 @@ import base64
 import csv
 import io
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from .._documents.writing import File, Output, write_whole
 from .._errors import CosureError
+from .._maths.meter.columns import stretches
 from .._text import without_formulas
 from . import tables
 from .model import Analysis
 
-_CSV_FIELDS = (
+_COLUMNS = (
     "name unit n rejected mean min max range std u k U p dof n_eff half_width U_single method flags "
     "u_noise u_resolution u_tolerance u_calibration r1 step source sha256 u_wander board "
-    "slope U_slope window seconds"
+    "slope U_slope window seconds group conformity"
 )
-_OF_ALL_WINDOWS = "name unit p method step source sha256 board"
-
+_OF_ALL_ROWS = "name unit p method step source sha256 board"
 
 REPORT = Output(
     "a report of cosure analyze",
     r"(?s)<!DOCTYPE html>\n.{0,400}default-src .none.[^<]*<title>[^<]*: measurement report<",
 )
-TABLE = Output("a CSV file of cosure analyze", ",".join(f'"{name}"' for name in _CSV_FIELDS.split()) + "\r\n")
+TABLE = Output("a CSV file of cosure analyze", ",".join(f'"{name}"' for name in _COLUMNS.split()[:27]))
 
 
 def write_report(analyses: Analysis | Iterable[Analysis], path: File, *, force: bool = False) -> None:
@@ -40,6 +41,7 @@ def write_report(analyses: Analysis | Iterable[Analysis], path: File, *, force: 
         summary=tables.summary(chosen) if len(chosen) > 1 else [],
         parts=map(_part, chosen, tables.headlines(chosen)),
         sources=sources,
+        analyses=chosen,
     )
     write_whole(path, page, REPORT, force=force)
 
@@ -58,7 +60,10 @@ def _part(analysis: Analysis, headline: str) -> dict[str, Any]:
         tables.methods,
         tables.coverage_note,
         tables.figures,
-        tables.figures_note,
+        tables.half_width,
+        tables.groups,
+        tables.making,
+        tables.conformity,
         tables.outliers,
         tables.history,
         tables.history_note,
@@ -69,28 +74,41 @@ def _part(analysis: Analysis, headline: str) -> dict[str, Any]:
 
 
 def write_csv(analyses: Analysis | Iterable[Analysis], path: File, *, force: bool = False) -> None:
-    """Write one row of results for each analysis, or each window of a moving meter.
+    """Write one row for each analysis, or for each of its groups, or for each result of its history.
 
     A spreadsheet takes no text in it for a formula.
     """
-    text = io.StringIO()
+    rows = (row for analysis in _as_list(analyses) for row in _rows(analysis))
+    write_whole(path, _as_csv(rows), TABLE, force=force)
+
+
+def _as_csv(rows: Iterator[dict[str, Any]]) -> Iterator[str]:
+    text, columns = io.StringIO(), _COLUMNS.split()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-    writer.writerow(columns := _CSV_FIELDS.split())
-    for analysis in _as_list(analyses):
-        writer.writerows([row.get(name) for name in columns] for row in _rows(analysis))
-    write_whole(
-        path, "\ufeff" + text.getvalue(), TABLE, force=force
-    )  # Without the mark, Excel shows °C as Â°C.
+    text.write("\ufeff")  # Without the mark, Excel shows °C as Â°C.
+    writer.writerow(columns)
+    for row in rows:
+        row["flags"] = without_formulas(" ".join(row["flags"]))
+        writer.writerow(map(row.get, columns))
+        yield text.getvalue()
+        text.seek(0)
+        text.truncate()
 
 
 def _rows(analysis: Analysis) -> Iterator[dict[str, Any]]:
-    fields = analysis.as_dict()
+    fields = replace(analysis, history=None).as_dict()
     fields |= {name: without_formulas(text) for name, text in fields.items() if isinstance(text, str)}
-    rows: Iterable[dict[str, Any]] = [fields]
-    if history := fields["history"]:
-        shared = {name: fields[name] for name in _OF_ALL_WINDOWS.split()}
-        rows = (shared | dict(zip(history, row, strict=True)) for row in zip(*history.values(), strict=True))
-    return (row | {"flags": " ".join(row["flags"])} for row in rows)
+    shared = {name: fields[name] for name in _OF_ALL_ROWS.split()}
+    if analysis.history:
+        for some in stretches(len(analysis.history.course)):
+            lists = analysis.history.as_dict(some)
+            yield from (
+                shared | dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)
+            )
+    elif analysis.groups and analysis.ambiguous:
+        yield from (group | shared | {"group": at} for at, group in enumerate(fields["groups"], 1))
+    else:
+        yield fields
 
 
 def _as_list(analyses: Analysis | Iterable[Analysis]) -> list[Analysis]:

@@ -1,13 +1,16 @@
-"""A meter's windows laid out in time: its true rate, and the pauses between them."""
+"""A log's results laid out in time: a meter's true rate, and the pauses between its windows."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._maths.meter.columns import Mask
+from .._maths.series import Indices, Series
 from .._maths.series.spacing import CLOCK_WAS_SET
 from .._records.logged_windows import LoggedWindows
-from .model import Indices, Series, Timing
+from .._records.meters import MeterLog
+from .disturbances import Spacing
+from .model import Timing
 
 _CLOCK_TICK = 0.001  # Seconds.
 _FEWEST_TICKS = 10  # A window that is shorter than this gives no rate.
@@ -22,23 +25,15 @@ class Timeline:
     rate: float | None
     counts: Indices
     """The readings that were offered."""
-    runs: Indices
-    """How many restarts came before."""
+    restarts: tuple[int, ...]
+    """The windows that followed one."""
     pauses: Series
     """Before each window; NaN where no clock tells."""
     stretches: Indices
     """Windows with the same number follow each other with no reading lost."""
     timing: Timing
-
-    @property
-    def drift_rate(self) -> float | None:
-        """The rate, if positions count time all the way."""
-        return None if self.timing.unknown_pauses else self.rate
-
-    @property
-    def starts(self) -> Indices:
-        """How many readings came before each window."""
-        return np.cumsum(self.counts) - self.counts
+    even: bool
+    """False if the board delayed its readings at random."""
 
     @property
     def shifts(self) -> Series:
@@ -47,21 +42,22 @@ class Timeline:
 
     @property
     def middles(self) -> Series:
-        """Each window's middle."""
-        return self.starts + (self.counts - 1) / 2 + self.shifts
+        """Each window's middle, from the start of the first."""
+        return np.cumsum(self.counts) - self.counts / 2 + self.shifts
 
-    @property
-    def paused(self) -> Series:
-        """The sum of all the pauses before each window."""
-        return np.cumsum(np.nan_to_num(self.pauses, nan=_ENDLESS))
+    def spacing(self, positions: Indices) -> Spacing:
+        """Of readings whose `positions` count those that were offered."""
+        window = np.searchsorted(np.cumsum(self.counts), positions, side="right")
+        stretches = paused = None
+        if self.stretches[window[-1]] > self.stretches[window[0]]:
+            stretches = self.stretches[window] - self.stretches[window[0]]
+            paused = np.cumsum(np.nan_to_num(self.pauses, nan=_ENDLESS))[window]
+        timed = not self.timing.unknown_pauses
+        return Spacing(positions + self.shifts[window], self.rate, self.even, stretches, paused, timed)
 
-    def window_of(self, positions: Indices) -> Indices:
-        """The window of each position that counts readings."""
-        return np.searchsorted(np.cumsum(self.counts), positions, side="right")
 
-
-def lay_out(windows: LoggedWindows, rate: float | None = None) -> Timeline:
-    """`rate` replaces what the records say."""
+def lay_out(meter: MeterLog, windows: LoggedWindows, rate: float | None) -> Timeline:
+    """For some of a meter's windows. `rate` replaces what the records say."""
     periods, within, counts = np.unique(windows.period), _missed_within(windows), windows.offered
     asked = 1 / float(periods[0]) if periods.size == 1 and periods[0] > 0 else None
     rate = rate or (_true_rate(windows, asked, within) if periods.size == 1 else None)
@@ -70,18 +66,34 @@ def lay_out(windows: LoggedWindows, rate: float | None = None) -> Timeline:
     breaks = (pauses != 0) | faulty | np.append(False, faulty[:-1])
     dead, unknown = float(np.nansum(pauses)), int(np.isnan(pauses).sum())
     timed = rate is not None and (unknown < len(windows) - 1 or len(windows) == 1)
-    failed = np.flatnonzero(windows.error)[:1]
+    error_line, error = meter.error or (None, None)
     timing = Timing(
         asked,
         (int(counts.sum()) + dead) / rate if rate and timed else None,
         dead / rate if rate and timed else None,
         unknown,
-        None if np.isnan(windows.missed).all() else int(np.nansum(windows.missed)),
+        None if np.isnan(windows.missed).all() else int(np.nansum(windows.missed, dtype=float)),
         int(within.sum()),
-        windows.error[failed].item() if failed.size else None,
-        windows.line[failed].item() if failed.size else None,
+        error,
+        error_line,
     )
-    return Timeline(rate, counts, windows.run, pauses, np.cumsum(breaks) - breaks[0], timing)
+    restarts = tuple((np.flatnonzero(np.diff(windows.run)) + 1).tolist())
+    stretches = np.cumsum(breaks) - breaks[0]
+    return Timeline(rate, counts, restarts, pauses, stretches, timing, not meter.last.get("jitter"))
+
+
+def seconds_of(windows: LoggedWindows) -> Series | None:
+    """The middles of results that are no windows of a stream, from the start of the first.
+
+    They go by a clock that timed them all in order: the board's, but the PC's first if the board restarted.
+    """
+    half = np.nan_to_num(windows.duration) / 2
+    clocks = [windows.start + half, windows.arrival - half]
+    for middles in clocks[:: -1 if np.ptp(windows.run) else 1]:
+        steps = np.diff(middles)
+        if ((steps >= 0) & (steps < CLOCK_WAS_SET)).all() and middles[-1] > middles[0]:
+            return middles - middles[0] + half[0]
+    return None
 
 
 def _missed_within(windows: LoggedWindows) -> Series:

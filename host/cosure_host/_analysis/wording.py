@@ -2,17 +2,30 @@
 
 import math
 
+import numpy as np
+
 from .._files import plural, where
-from .._maths.series.counts import binomial_interval, poisson_interval
+from .._maths.series.counts import binomial_interval
+from .._maths.series.groups import Wrap
 from .._text import statement
-from .model import Analysis, Clipping, Counts, Periodic, Stuck, Timing, Wrap
+from .model import Analysis, Clipping, Counts, History, Periodic, Stuck, Timing, Uneven
 from .options import Options
 
 _MUCH_DEAD_TIME = 0.1
-_OFTEN, _FEWEST_AGAIN = 0.2, 3  # Of a log's windows.
 _MANY_MISSED = 0.01
 FAINT = 0.01  # A sinusoid with less of the variance than this is no warning.
 _FEWEST_OF_EACH = 10  # Of a proportion's two answers, for its mean to be near enough to normal.
+_IN_A_SERIES = {
+    "stuck": "the sensor froze, so there is no interval",
+    "clipped": "the true value may lie further out, so there is no interval",
+    "nonlinear": "the formula bends too much over its inputs' uncertainty, so there is no interval",
+    "no-direction": "the angles point every way",
+    "too-few": "fewer than two readings were usable",
+    "two-levels": "the readings lie in two groups, as with error codes, and the value is the mean of both",
+    "extrapolated": "a curve was used beyond its calibration",
+    "unsettled": "the value did not hold still or follow a smooth path, so U is rough",
+    "spikes": "some readings lie far from the rest",
+}
 
 
 def size(value: float, unit: str = "", digits: int = 3) -> str:
@@ -34,100 +47,114 @@ def rounded_count(value: float) -> str:
     return f"{float(f'{value:.2g}'):,.0f}"
 
 
-def warnings(analysis: Analysis, options: Options) -> tuple[str, ...]:
+def warnings(analysis: Analysis) -> tuple[str, ...]:
     """What is wrong with the measurement, from what spoils the value to what only widens its interval."""
-    result = analysis.result
-    sampling = about_the_sampling(result.n + result.rejected, result.rejected, analysis.timing)
+    result, timing = analysis.result, analysis.timing
+    if history := analysis.history:
+        n, rejected = (int(np.nansum(counts)) for counts in (history.course.n, history.course.rejected))
+        return (*_about_the_series(history), *_about_the_sampling(n + rejected, rejected, timing))
     return (
-        *_about_the_value(analysis, options),
-        *_about_the_run(analysis),
-        *sampling,
-        *_dead_time(analysis.timing),
+        *_about_the_value(analysis),
+        *([] if analysis.ambiguous else _about_the_run(analysis)),  # What else was found may come from that.
+        *_about_the_sampling(result.n + result.rejected, result.rejected, timing),
+        *_dead_time(timing),
     )
 
 
-def _about_the_value(analysis: Analysis, options: Options) -> list[str]:
+def _about_the_series(history: History) -> list[str]:
+    found = []
+    for flag, meaning in _IN_A_SERIES.items():
+        if (numbers := np.flatnonzero(history.course.flagged(flag)) + 1).size:
+            share = f"{numbers.size} of {plural(len(history.course), history.noun)}"
+            found.append(
+                f"{share} had the flag {flag} ({where(numbers).replace('line', history.noun)}): {meaning}."
+            )
+    return found
+
+
+def _about_the_value(analysis: Analysis) -> list[str]:
     result, found = analysis.result, []
     flags, unit = result.flags, result.unit
-    if analysis.wrap:
-        found.append(wrapped(analysis.wrap, unit))
-    if "stuck" in flags:
+    if "two-levels" in flags and not (analysis.groups or analysis.outliers):
+        found.append("The readings lie at two levels, as with error codes, a wrap or a load that switches.")
+    if "stuck" in flags or analysis.stuck:
         found.append(frozen(analysis.stuck))
     if "no-direction" in flags:
         found.append("The angles point every way: they have no mean direction, and so no interval.")
     if "clipped" in flags:
         found.append(_clipped(analysis.clipping, result.n))
-    if uneven := analysis.uneven:
-        longest = uneven.share_of_longest
-        pause = f" One gap, and so one reading, makes {_share(longest)} of that." if longest > 0.5 else ""
-        weighted = _to_its_doubt(uneven.time_weighted_mean, result.U or uneven.shift, unit)
-        found.append(
-            f"The times are uneven: {_share(uneven.share_of_readings)} of the readings cover "
-            f"{_share(uneven.share_of_time)} of the time. The result counts each reading once; the "
-            f"time-weighted mean, with each held until the next, is {weighted}.{pause}"
-        )
+    if analysis.uneven:
+        found.append(_uneven(analysis.uneven, result.mean or 0, unit))
     if analysis.proportion and result.mean is not None and result.n > 1:
-        found += _few_of_one_answer(result.mean, result.n, options)
+        found += _few_of_one_answer(result.mean, result.n, analysis.options)
     if analysis.counts and analysis.counts.high is not None:
         found.append(_few_counts(analysis.counts, result.p, unit))
     if "too-few" in flags:
         found.append("It takes two readings to give an uncertainty, and there are fewer.")
     if "no-spread" in flags and not analysis.stepless and not {"clipped", "stuck"} & set(flags):
-        equal = "All the readings are equal: the sensor is stuck, or its step hides the noise."
-        found.append(equal + _if_no_counts(analysis, options))
+        found.append("All the readings are equal: the sensor is stuck, or its step hides the noise.")
     return found
 
 
-def _if_no_counts(analysis: Analysis, options: Options) -> str:
-    """For integer zeros, which were taken as a converter's codes."""
-    result, settings = analysis.result, options.settings
-    other = settings.rails or settings.period or options.db
-    if other or not analysis.series or settings.step != 1 or result.min != settings.offset:
-        return ""
-    low, high = sorted(
-        end / result.n * settings.scale + settings.offset for end in poisson_interval(0, result.p)
+def grouped(analysis: Analysis) -> str:
+    """The warning for readings in groups, without their cause."""
+    consequence = "so they have no single value" if analysis.ambiguous else "and were pooled as asked"
+    return f"The readings lie in {len(analysis.groups)} separate groups, {consequence}."
+
+
+def _uneven(uneven: Uneven, mean: float, unit: str) -> str:
+    longest, doubt = uneven.share_of_longest, (uneven.time_weighted_mean - mean) / 10
+    means = (mean, uneven.time_weighted_mean, uneven.held_back_mean)
+    by_readings, ahead, back = (_to_its_doubt(each, doubt, unit) for each in means)
+    pause = f" One gap makes {_share(longest)} of the time." * (longest > 0.5)
+    return (
+        f"The times are uneven. The mean of the readings is {by_readings}. The time-weighted mean is {ahead} "
+        f"if each holds until the next, as when a logger writes on a change, and {back} if each holds back "
+        f"to the one before, as when it writes at each pulse.{pause}"
     )
-    return f" If these are counts, give --step 0: {_exact(low, high, result.p, result.unit)}."
-
-
-def _exact(low: float, high: float, p: float, unit: str) -> str:
-    return f"Poisson's exact {100 * p:g} % interval is {size(low)} to {size(high, unit)}"
 
 
 def wrapped(wrap: Wrap, unit: str) -> str:
-    """The warning for angles or a register that wrap round."""
+    """Why readings seem to be angles, or a register that wraps round."""
     if wrap.bits is None:
         return (
-            f"The readings look like angles that wrap round at {wrap.period:.4g}. If they are, this mean is "
-            f"wrong: theirs is about {size(wrap.mean, unit)}."
+            f"The readings look like angles that wrap round at {wrap.period:.4g}. If they are, their mean "
+            f"direction is about {size(wrap.mean, unit)}."
         )
     mean = _to_its_doubt(wrap.mean, wrap.period / 2 ** (wrap.bits or 12) / 2, unit)
-    if not wrap.bits:
-        return (
-            f"The readings jump by about {size(wrap.period, unit, 4)}, as if a register wraps round, or is "
-            f"read with the wrong sign. If so, this result is wrong: the unwrapped mean is about {mean}."
-        )
+    register = f"a {wrap.bits}-bit register" if wrap.bits else "a register"
     return (
-        f"The readings jump as if a {wrap.bits}-bit register wraps round, or is read with the wrong sign. "
-        f"If so, this result is wrong: the unwrapped mean is {mean}."
+        f"The readings jump by {size(wrap.period, unit, 5)}, as if {register} wraps round, or is read with "
+        f"the wrong sign. If so, the unwrapped mean is about {mean}."
+    )
+
+
+def unwrapping(wrap: Wrap) -> str:
+    """What to do about readings that wrap round."""
+    if wrap.bits is None:
+        return f"If the readings are angles, give --angle {wrap.period:.7g}."
+    return (
+        "See in the data sheet whether the register is signed, and read it so. If it overflows, choose a "
+        f"wider range. If it holds an angle, give --angle {wrap.period:.10g}."
     )
 
 
 def frozen(stuck: Stuck | None) -> str:
     """The warning for a sensor that froze. A log without its readings says only that it did."""
     if stuck is None:
-        return "The board found its sensor stuck: it was noisy, and then froze. U does not hold."
+        return "The board found its sensor stuck: it was noisy, and then froze. So there is no interval."
     first, last = stuck.first_line, stuck.last_line
     lines = f"lines {first} to {last}" if last > first else f"line {first}"
-    others = f", and froze {plural(stuck.runs - 1, 'more time')}" * (stuck.runs > 1)
     return (
-        f"The sensor is noisy, but was stuck at {stuck.reading:.12g} for {stuck.count} readings, on {lines}"
-        f"{others}. Frozen readings measure nothing, so the value and U do not hold."
+        f"The sensor is noisy, but was stuck at {stuck.reading:.12g} for {stuck.count} readings, on {lines}. "
+        "Frozen readings measure nothing."
     )
 
 
 def _few_counts(counts: Counts, p: float, unit: str) -> str:
-    exact = _exact(counts.low or 0, counts.high or 0, p, unit)
+    exact = (
+        f"Poisson's exact {100 * p:g} % interval is {size(counts.low or 0)} to {size(counts.high or 0, unit)}"
+    )
     if counts.total:
         return f"With only {plural(counts.total, 'count')}, the interval is lopsided: {exact}. U takes it in."
     return f"Every reading is 0. If that is no counts, {exact}. Check that the sensor is alive."
@@ -139,16 +166,16 @@ def _share(fraction: float) -> str:
 
 def _clipped(clipping: Clipping | None, n: int) -> str:
     if clipping is None:
-        return "Some readings reached a rail: the true mean lies further that way, and U does not hold."
+        return "Readings reached a rail, and the true mean lies further that way: there is no interval."
     ends = [(clipping.at_low, clipping.low, "lower"), (clipping.at_high, clipping.high, "higher")]
     ends = [end for end in ends if end[0]]
     piles = " and ".join(f"{count} of {n} at {rail:.10g}" for count, rail, _ in ends)
     doubt = f"the true mean is probably {ends[0][2]}, and " if len(ends) == 1 else ""
     if not clipping.found:
-        return f"The readings are clipped, {piles}: {doubt}U does not hold."
+        return f"The readings are clipped, {piles}: {doubt}there is no interval."
     return (
-        f"The readings pile up at the end of their range, {piles}, as if clipped: {doubt}U does not hold. "
-        "If the range ends elsewhere, give it with --rails."
+        f"The readings pile up at the end of their range, {piles}, as if clipped: {doubt}there is no "
+        "interval. If the range ends elsewhere, give it with --rails."
     )
 
 
@@ -159,8 +186,8 @@ def _few_of_one_answer(mean: float, n: int, options: Options) -> list[str]:
         return []
     low, high = sorted(end * scale + offset for end in binomial_interval(true, n, options.p))
     return [
-        f"With {true} of {n} true, a symmetric interval covers too little. For independent readings the "
-        f"exact one is {low:.3g} to {high:.3g}."
+        f"With {true} of {n} true, the interval is lopsided. For independent readings, Clopper and "
+        f"Pearson's exact one is {low:.3g} to {high:.3g}."
     ]
 
 
@@ -188,9 +215,8 @@ def _about_the_run(analysis: Analysis) -> list[str]:
     if (outliers := analysis.outliers) and not outliers.dropped:
         shift = size((outliers.excluded.mean or 0) - (result.mean or 0), unit, 2)
         them = "it" if outliers.lines.size == 1 else "them"
-        spikes = (" (a spike)" if outliers.lines.size == 1 else " (spikes)") * ("spikes" in flags)
         found.append(
-            f"{plural(outliers.lines.size, 'outlier')}{spikes}, on {where(outliers.lines)}. "
+            f"{plural(outliers.lines.size, 'outlier')}, on {where(outliers.lines)}. "
             f"Without {them} the mean moves by {shift}, "
             f"to {statement(outliers.excluded.mean, outliers.excluded.U, unit)}."
         )
@@ -204,7 +230,7 @@ def _about_the_run(analysis: Analysis) -> list[str]:
     return found
 
 
-def about_the_sampling(offered: int, rejected: int, timing: Timing | None) -> list[str]:
+def _about_the_sampling(offered: int, rejected: int, timing: Timing | None) -> list[str]:
     """Readings that were refused, failed or missed."""
     found = []
     if rejected > 0.05 * offered:
@@ -233,16 +259,6 @@ def _dead_time(timing: Timing | None) -> list[str]:
     return [
         f"The board was not sampling for {_share(dead / span)} of the time ({size(dead, 's')} of "
         f"{size(span, 's')}): the mean is that of the rest."
-    ]
-
-
-def often_unsettled(count: int, windows: int) -> list[str]:
-    """The warning for a steady meter's log in which `count` windows had that flag, if that is many."""
-    if count < max(_OFTEN * windows, _FEWEST_AGAIN):
-        return []
-    return [
-        f"{count} of {windows} windows were unsettled. If the quantity itself changes, give the Meter "
-        "moving=True; --moving shows what this log would then say."
     ]
 
 

@@ -15,7 +15,7 @@ from .text.source import Source
 
 
 def meters_of(source: Source, options: Options) -> list[MeterLog]:
-    """Every meter of the log, or those that were asked for."""
+    """Every meter and formula of the log, or those that were asked for."""
     if options.texts:
         raise CosureError("it is a log of cosure: choose a meter with --column, not with --only")
     last = min(options.last or source.line_count, source.line_count)
@@ -41,6 +41,7 @@ def raw_readings(meter: MeterLog, skip: int) -> Readings:
 
 def only_readings(meters: list[MeterLog], skip: int) -> Readings:
     """The raw readings of the one meter, within its limits. They have its unit unless it scales them."""
+    meters = [meter for meter in meters if not meter.last.is_formula] or meters[:1]
     if len(meters) > 1:
         raise CosureError(f"it has several meters; choose one with --column: {listed(meters)}")
     (meter,) = meters

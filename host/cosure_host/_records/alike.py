@@ -95,12 +95,12 @@ class _Heap:
 
 
 def sorted_alike(records: Iterable[tuple[Record, Hashable, Any]]) -> Iterator[Alike]:
-    """Of meters' records, each with what else must be the same, and with its tag. Memory is bounded."""
+    """Of records, each with what else must be the same, and with its tag. Memory is bounded."""
     heaps: dict[Hashable, _Heap] = {}
     waiting = 0
     for record, same, tag in records:
         fields = record.fields
-        ends = tuple(fields["limits"] or ()), tuple(fields.get("rails") or ())
+        ends = tuple(fields.get("limits") or ()), tuple(fields.get("rails") or ())
         key = same, ends, tuple(fields), tuple(map(fields.get, _SHARED))
         heap = heaps.get(key) or heaps.setdefault(key, _Heap(record))
         heap.values += fields.values()

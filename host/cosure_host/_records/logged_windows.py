@@ -1,4 +1,4 @@
-"""What an analysis keeps of a meter's records: about 220 bytes of each, in columns."""
+"""The table of results that every log becomes: a row for each record, of a meter or of a formula."""
 
 import math
 import sys
@@ -10,79 +10,100 @@ from numpy.typing import NDArray
 
 from .._maths.meter.angles import Vectors
 from .._maths.meter.columns import Columns, Counts, Floats, Mask
-from .._maths.meter.replay import Course
 from .._maths.meter.statistics import Brief
-from .._maths.meter.windows import Flags, flag_bits, flagged
+from .._maths.meter.windows import Windows
 from . import sums
 from .alike import Alike
 
 
 @dataclass(frozen=True, eq=False)
-class LoggedWindows(Columns):
-    """A row for each record. Times are in seconds, and what a record does not say is NaN."""
+class Stated(Columns):
+    """The main figures of each result, with NaN for None. Its `flags` are one text, parted by spaces."""
 
-    line: NDArray
-    run: NDArray
-    """How many restarts of its board came before it."""
-    seq: Counts
-    number: Floats
-    rejected: Counts
-    offered: Counts
-    """How many readings were taken, usable or not."""
-    flags: Flags
-    period: Floats
-    start: Floats
-    duration: Floats
-    arrival: Floats
-    """By the PC's clock."""
-    missed: Floats
-    error: NDArray[np.object_]
+    n: Floats
+    rejected: Floats
+    mean: Floats
+    std: Floats
+    u: Floats
+    U: Floats
+    u_noise: Floats
+    slope: Floats
+    U_slope: Floats
+    flags: NDArray[np.object_]
+
+    def flagged(self, *names: str) -> Mask:
+        """Which results have any of these flags."""
+        texts = {text for text in set(self.flags) if not set(names).isdisjoint(text.split())}
+        return np.fromiter((text in texts for text in self.flags), bool, len(self))
+
+
+FIGURES = tuple(each.name for each in fields(Stated) if each.name != "flags")
+
+
+@dataclass(frozen=True, eq=False)
+class Kept(Columns):
+    """What is kept of a meter's sums."""
+
     own: Brief
     linear: Brief | None
     """Of the linear readings of levels, or of angles' parts across their `vectors`."""
     vectors: Vectors | None
-    stated: Course | None
-    """A moving meter's results, as its board gave them."""
+
+    @classmethod
+    def of(cls, windows: Windows) -> "Kept":
+        linear = None if windows.linear is None else Brief.of(windows.linear)
+        return cls(Brief.of(windows.own), linear, windows.vectors)
 
     @property
     def averaged(self) -> Brief:
         return self.own if self.linear is None else self.linear
 
-    def flagged(self, name: str) -> Mask:
-        return flagged(self.flags, name)
+
+@dataclass(frozen=True, eq=False)
+class LoggedWindows(Columns):
+    """Times are in seconds, and what a record does not say is NaN."""
+
+    line: NDArray
+    run: NDArray
+    """How many restarts of its board came before it."""
+    seq: Counts
+    number: NDArray
+    period: Floats
+    start: Floats
+    duration: Floats
+    arrival: Floats
+    """By the PC's clock."""
+    missed: NDArray
+    step: Floats
+    stated: Stated
+    sums: Kept | None
+
+    @property
+    def offered(self) -> Counts:
+        """How many readings a meter took, usable or not."""
+        return (self.stated.n + self.stated.rejected).astype(np.int64)
 
 
 def logged_windows(records: Alike) -> LoggedWindows:
     """Their tags are the line and the run. What no board could have sent is a ValueError or an overflow."""
-    windows, (line, run) = sums.windows_in(records), np.array(records.tags, np.int32).T
-    listed = list(map(tuple, records["flags"]))
-    bits = {names: flag_bits(names) for names in set(listed)}
-    flags = np.array([bits[names] for names in listed], np.uint16)
-    offered = (
-        np.array(list(map(len, records["raw"]))) if "raw" in records else windows.own.n + windows.rejected
-    )
-    nothing, stated = [None] * len(records), None
-    if records.first.get("moving"):
-        figures = {each.name: records.numbers(each.name) for each in fields(Course) if each.type == Floats}
-        stated = Course(n=windows.own.n, rejected=windows.rejected, flags=flags, **figures)
+    line, run = np.array(records.tags, np.int32).T
+    flags = np.array([sys.intern(" ".join(names)) for names in records["flags"]], object)
+    stated = Stated(**{name: records.numbers(name) for name in FIGURES}, flags=flags)
+    if "raw" in records and np.any(list(map(len, records["raw"])) != stated.n + stated.rejected):
+        raise ValueError("the readings are not as many as were counted")
     return LoggedWindows(
         line,
         run,
         np.array(records["seq"]),
-        records.numbers("window"),
-        windows.rejected,
-        offered,
-        flags,
+        records.numbers("window").astype(np.float32),
         period=records.numbers("period_ms") / 1000,
         start=records.numbers("start_ms") / 1000,
         duration=records.numbers("duration_ms") / 1000,
-        arrival=np.array(list(map(_arrival, records.columns.get("time", nothing)))),
-        missed=records.numbers("missed"),
-        error=np.array([text and sys.intern(text) for text in records.columns.get("error", nothing)], object),
-        own=Brief.of(windows.own),
-        linear=None if windows.linear is None else Brief.of(windows.linear),
-        vectors=windows.vectors,
+        arrival=np.array(list(map(_arrival, records.columns.get("time", [None] * len(records))))),
+        missed=records.numbers("missed").astype(np.float32),
+        step=records.numbers("step"),
         stated=stated,
+        sums=None if records.first.is_formula else Kept.of(sums.windows_in(records)),
     )
 
 
@@ -93,3 +114,24 @@ def _arrival(time: object) -> float:
         )
     except (ValueError, OSError):
         return math.nan
+
+
+def in_order_of_time(windows: LoggedWindows) -> Counts:
+    """The rows by their numbers within each run of the board, and the runs by the clock.
+
+    That is the PC's, or else the board's if it had been set. With neither, the runs stay as they came.
+    """
+    order = np.lexsort((windows.seq, windows.run))
+    firsts = np.flatnonzero(np.diff(windows.run[order], prepend=-1))
+    began = windows.arrival[order[firsts]]
+    if np.isnan(began).any():
+        began = windows.start[order[firsts]]
+        if not _was_set(began).all():
+            return order
+    return order[np.argsort(np.repeat(began, np.diff(firsts, append=order.size)), kind="stable")]
+
+
+def _was_set(seconds: Floats) -> Mask:
+    """A board's clock starts in 2021 at the latest. It counts from 1970, or from 2000."""
+    years = seconds / (365.25 * 86400)
+    return (years > 2022 - 1970) | ((years > 2022 - 2000) & (years < 2000 - 1970 - 0.1))

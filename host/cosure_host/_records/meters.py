@@ -1,4 +1,4 @@
-"""A log of `cosure read`, or a capture of a board's output, sorted by board and meter."""
+"""A log of `cosure read`, or a capture of a board's output, sorted by board and by meter or formula."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -13,26 +13,36 @@ from .._maths.meter.columns import Counts, Floats, appended
 from .._maths.meter.result import Settings
 from .alike import Alike, sorted_alike
 from .log import read_log
-from .logged_windows import LoggedWindows, logged_windows
-from .records import Record
+from .logged_windows import LoggedWindows, in_order_of_time, logged_windows
 from .sequence import Event, Received
 
-_TROUBLE = {"damaged": "damaged record", "repeat": "repeated record", "newer": "record of a newer cosure"}
+MOST_METERS = 2000  # In one log, with its formulas.
+MOST_RAW = 4_000_000  # Readings of one log that are kept. Each takes some 150 bytes in an analysis.
+_TROUBLE = {"damaged": "damaged", "repeat": "repeated", "newer": "from a newer cosure"}
 
 
 @dataclass
 class MeterLog:
-    """The windows of one meter on one board, with what its last record says of it."""
+    """The results of one meter or one formula on one board."""
 
-    settings: Settings
     last: Received
+    """The latest record that has a value, if any has."""
     windows: LoggedWindows
-    """In the order in which they were sent."""
+    """In order of time."""
     readings: Floats | None
-    """The raw readings of all the windows, if all have them."""
+    """The raw readings of all the windows, if all have them and they are not too many."""
+    too_long: bool = False
+    error: tuple[int, str] | None = None
+    """The line and the text of the first exception that a read raised."""
+    curves: dict[str, None] = field(default_factory=dict)
+    """The ids of those that a formula used."""
     notes: list[str] = field(default_factory=list)
     label: str = ""
     """Its name, after its board's if the log has several."""
+
+    @property
+    def settings(self) -> Settings:
+        return self.last.settings()
 
     @property
     def board(self) -> str:
@@ -42,12 +52,17 @@ class MeterLog:
     @property
     def alpha(self) -> int | None:
         """10 or 20 for a level meter."""
-        return self.last.fields.get("alpha")
+        return self.last.get("alpha")
 
     @property
     def truth(self) -> bool:
         """Whether the readings were truth values."""
-        return type(self.last["lowest"]) is type(self.last["highest"]) is bool
+        return type(self.last.get("lowest")) is type(self.last.get("highest")) is bool
+
+    @property
+    def streamed(self) -> bool:
+        """Whether these are a meter's windows from `run`. Other results may share readings."""
+        return self.last["source"] is not None and not self.last.is_formula
 
     @property
     def rate(self) -> float | None:
@@ -55,150 +70,172 @@ class MeterLog:
         return 1000 / period if 0 < (period := self.last["period_ms"] or 0) < 1e15 else None
 
     @property
-    def has_raw(self) -> bool:
-        """Whether every window came with its readings."""
-        return self.readings is not None
+    def title(self) -> str:
+        """The meter or the formula, for a message."""
+        kind = "formula" if self.last.is_formula else "meter"
+        return f"the {kind} {self.label!r}" if self.label else f"the {kind} without a name"
 
     @property
-    def title(self) -> str:
-        """The meter, for a message."""
-        return f"the meter {self.label!r}" if self.label else "the meter without a name"
+    def why_no_readings(self) -> str:
+        """With the cure."""
+        if self.too_long:
+            return f"the log has over {MOST_RAW:,} readings: take a part with --lines"
+        return f"{self.title} was logged without its readings: run its Meter with raw=True"
 
     def raw(self) -> tuple[Floats, Counts]:
         """The raw readings of all the windows, before the meter's limits and scale, and the line of each."""
         if self.readings is None:
-            raise CosureError(f"{self.title} was logged without its readings: run it with raw=True")
+            raise CosureError(self.why_no_readings)
         return self.readings, np.repeat(self.windows.line.astype(np.int64), self.windows.offered)
 
-    def keep(self, rows: Counts) -> None:
-        """Only these windows, in this order."""
+    def reorder(self, rows: Counts) -> None:
+        """In place, since a long log has no room for a copy."""
         if self.readings is not None:
             offered = self.windows.offered
             moves = (np.cumsum(offered) - offered)[rows] - (np.cumsum(offered[rows]) - offered[rows])
-            self.readings = self.readings[np.arange(offered[rows].sum()) + np.repeat(moves, offered[rows])]
-        if rows.size == len(self.windows):
-            self.windows.reorder(rows)
-        else:
-            self.windows = self.windows[rows]
+            self.readings = self.readings[np.arange(offered.sum()) + np.repeat(moves, offered[rows])]
+        self.windows.reorder(rows)
+
+
+def _latest(windows: LoggedWindows, order: Counts) -> int:
+    """The row of the last result that has a value, or else of the last."""
+    valued = order[np.isfinite(windows.stated.mean[order])]
+    return int(valued[-1] if valued.size else order[-1])
+
+
+def _refuse_beyond(count: int) -> None:
+    if count > MOST_METERS:
+        raise CosureError(
+            f"the log has over {MOST_METERS:,} meters and formulas, counting each board's and each change of "
+            "settings apart: take a part with --lines, or list it with `cosure export`"
+        )
 
 
 class _Contents:
-    """A log's meters; the count and the last of each board's formulas, by name; and what went wrong."""
+    """A log's meters and then its formulas, in the order of their first lines; and what went wrong."""
 
     def __init__(self, file: BinaryIO, lines: range) -> None:
-        self.formulas: dict[tuple[str, str], tuple[int, Record]] = {}
         self.events: Counter[tuple[str, str]] = Counter()  # By kind and board.
         self.joined: dict[str, str] = {}
         self._meters: dict[object, MeterLog] = {}
+        self._raw = 0
         file.seek(0)
-        for records in sorted_alike(self._meters_records(file, lines)):
+        for records in sorted_alike(self._records(file, lines)):
             for rows, found in records.by_halves(self._add):
                 self.events["damaged", ""] += len(rows) * isinstance(found, Exception)
-        self.meters = sorted(self._meters.values(), key=lambda meter: meter.windows.line.min())
-        for meter in self.meters:
-            order = np.lexsort((meter.windows.seq, meter.windows.run))
-            if (np.diff(order) < 0).any():
-                meter.keep(order)
+            _refuse_beyond(len(self._meters))
+        self.meters = sorted(self._meters.values(), key=lambda m: (m.last.is_formula, m.windows.line.min()))
+        self._put_in_order(file)
 
-    def _meters_records(self, file: BinaryIO, lines: range) -> Iterator[tuple[Received, object, object]]:
+    def _records(self, file: BinaryIO, lines: range) -> Iterator[tuple[Received, object, object]]:
+        seen = set()
         for line, item in read_log(file):
             if line not in lines:
                 continue
             if isinstance(item, Event):
                 self.events[item.kind, item.sender] += 1
                 self.joined |= {item.sender: item.message} if item.kind == "joined" else {}
-            elif item.is_formula:
-                count, _ = self.formulas.get((item.sender, item["name"]), (0, item))
-                self.formulas[item.sender, item["name"]] = count + 1, item
-            else:
-                fields = item.fields
-                yield (
-                    item,
-                    (item.sender, fields["name"], fields["unit"], fields["source"]),
-                    (line, item.restarts),
-                )
+                continue
+            fields = item.fields
+            seen.add(same := (item.sender, fields["name"], fields["unit"], fields["source"]))
+            if len(seen) > MOST_METERS:
+                _refuse_beyond(len(seen))
+            yield item, same, (line, item.restarts)
 
     def _add(self, records: Alike) -> None:
         first = records.first
         assert isinstance(first, Received)
-        settings, windows = first.settings(), logged_windows(records)
-        readings = None
-        if "raw" in records:
-            readings = records.exact(list(chain.from_iterable(records["raw"]))).astype(float)
-        at = np.lexsort((windows.seq, windows.run, windows.own.n > 0))[-1]
+        windows, settings = logged_windows(records), replace(first.settings(), step=None)
+        at = _latest(windows, np.lexsort((windows.seq, windows.run)))
         fields = {key: column[at] for key, column in records.columns.items()}
         last = Received(fields, b"", first.sender, int(windows.run[at]))
-        key = first.sender, replace(settings, step=None), first.get("alpha"), first["source"]
-        meter = self._meters.get(key)
-        if meter is None:
-            self._meters[key] = MeterLog(settings, last, appended(None, windows), appended(None, readings))
-            return
-        meter.windows = appended(meter.windows, windows)
-        meter.readings = (
-            appended(meter.readings, readings) if meter.has_raw and readings is not None else None
+        key = (
+            first.sender,
+            settings,
+            first.is_formula,
+            first.get("alpha"),
+            first["source"],
+            round(first["p"], 6),
         )
-        if max(meter.last, last, key=lambda each: (each["n"] > 0, each.restarts, each["seq"])) is last:
-            meter.settings, meter.last = settings, last
+        meter = self._meters.get(key)
+        readings = None
+        if "raw" in records and (meter is None or meter.readings is not None):
+            readings = records.exact(list(chain.from_iterable(records["raw"]))).astype(float)
+        if meter is None:
+            meter = self._meters[key] = MeterLog(last, appended(None, windows), appended(None, readings))
+        else:
+            meter.windows = appended(meter.windows, windows)
+            meter.readings = None if readings is None else appended(meter.readings, readings)
+            meter.last = max(meter.last, last, key=lambda r: (r["mean"] is not None, r.restarts, r["seq"]))
+        errors = zip(windows.line.tolist(), records.columns.get("error", ()), strict=False)
+        meter.error = min((pair for pair in (*errors, meter.error) if pair and pair[1]), default=None)
+        inputs = chain.from_iterable(records["inputs"] if first.is_formula else ())
+        ids = (item.get("id") for item in inputs if type(item) is dict)
+        meter.curves |= dict.fromkeys(each for each in ids if type(each) is str)
+        if readings is not None:
+            self._make_room(readings.size)
+
+    def _make_room(self, added: int) -> None:
+        """The meter that has most readings gives them up."""
+        self._raw += added
+        while self._raw > MOST_RAW:
+            held = [(m.readings.size, m) for m in self._meters.values() if m.readings is not None]
+            self._raw = sum(size for size, _ in held)
+            if self._raw > MOST_RAW:
+                _, meter = max(held, key=lambda pair: pair[0])
+                meter.readings, meter.too_long = None, True
+
+    def _put_in_order(self, file: BinaryIO) -> None:
+        """Where files were joined out of order, the latest record was not kept, and is read again."""
+        wanted = {}
+        for meter in self.meters:
+            windows, order = meter.windows, in_order_of_time(meter.windows)
+            at = _latest(windows, order)
+            if windows.run[at] != meter.last.restarts:
+                wanted[int(windows.line[at]), int(windows.seq[at])] = meter
+            if (np.diff(order) < 0).any():
+                meter.reorder(order)
+        file.seek(0)
+        for line, item in read_log(file) if wanted else ():
+            if isinstance(item, Received) and (line, item["seq"]) in wanted:
+                wanted.pop((line, item["seq"])).last = item
+            if not wanted:
+                break
 
 
 def read_meters(
     file: BinaryIO, lines: range, wanted: str | None, named: Callable[[list[str], str], list[int]]
 ) -> list[MeterLog]:
-    """The meters in `lines`, or those that `wanted` names. Another board or other settings make another.
+    """The meters and formulas in `lines`, or those that `wanted` names. Another board or other settings
+    make another.
 
     `named` gives the places, from 0, of the names that a user's word means.
     """
     contents = _Contents(file, lines)
-    meters, formulas = contents.meters, contents.formulas
-    counts = {
-        kind: sum(count for key, count in contents.events.items() if key[0] == kind) for kind in _TROUBLE
-    }
-    trouble = ", ".join(f"{counts[kind]} × {what}" for kind, what in _TROUBLE.items() if counts[kind])
-    several = len({meter.board for meter in meters} | {board for board, _ in formulas}) > 1
-    of_formulas = {key: _formula_note(key[0] * several, *found) for key, found in formulas.items()}
-    if not meters and formulas:
-        raise CosureError(f"the log holds no meter. {' '.join(list(of_formulas.values())[:5])}")
+    meters, counts = contents.meters, Counter[str]()
+    for (kind, _), count in contents.events.items():
+        counts[kind] += count
+    trouble = ", ".join(f"{counts[kind]} {what}" for kind, what in _TROUBLE.items() if counts[kind])
     if not meters:
         cure = "upgrade cosure" if counts["newer"] else "record it again with `cosure read --out`"
         raise CosureError(f"the log holds no record that can be read ({trouble or 'none at all'}): {cure}")
-    boards = {meter.board for meter in meters}
+    several = len({meter.board for meter in meters}) > 1
+    names = Counter((meter.board, meter.last["name"]) for meter in meters)
     for meter in meters:
-        meter.label = "/".join(filter(None, (meter.board * several, meter.settings.name)))
-        if meter.last["source"] is None and len(meter.windows) > 1:
-            meter.notes.append(
-                f"Took the last of {len(meter.windows)} results from emit, as they may share readings."
-            )
-            meter.keep(np.array([len(meter.windows) - 1]))
-        meter.notes += _about_its_board(meter, contents)
-        meter.notes += [f"Left out of the log: {trouble}."] if trouble else []
-        meter.notes += [
-            note for (on, _), note in of_formulas.items() if on == meter.board or on not in boards
-        ]
+        board, name = meter.board, meter.last["name"]
+        meter.label = "/".join(filter(None, (board * several, name)))
+        if board in contents.joined:
+            meter.notes.append(f"{contents.joined[board]}.")
+        if names[board, name] > 1:
+            meter.notes.append("Other results have this name too, but other settings or another source.")
+        if gaps := contents.events["gap", board]:
+            meter.notes.append(f"The log has {gaps} gap{'s' * (gaps > 1)} of lost records.")
+        if trouble:
+            meter.notes.append(f"Left out these records of the log: {trouble}.")
     chosen = meters if wanted is None or wanted == "all" else _chosen(meters, wanted, named)
     if not chosen:
-        formula = "".join(f". {note}" for (_, name), note in list(of_formulas.items())[:5] if name == wanted)
-        raise CosureError(
-            f"there is no meter {wanted!r}; give a name or a number from: {listed(meters)}{formula}"
-        )
+        raise CosureError(f"the log has no {wanted!r}; give a name or a number from: {listed(meters)}")
     return chosen
-
-
-def _about_its_board(meter: MeterLog, contents: _Contents) -> list[str]:
-    meters = contents.meters
-    notes = [f"{contents.joined[meter.board]}."] if meter.board in contents.joined else []
-    if sum(other.board == meter.board and other.settings.name == meter.settings.name for other in meters) > 1:
-        notes.append("Another meter has this name, but other settings or another place in the stream.")
-    if gaps := contents.events["gap", meter.board]:
-        notes.append(f"The log has {gaps} gap{'s' * (gaps > 1)} of lost records.")
-    return notes
-
-
-def _formula_note(board: str, count: int, last: Record) -> str:
-    return (
-        f"Left out {count} result{'s' * (count > 1)} of a formula{f' on {board}' * bool(board)}: they share "
-        "the errors of their inputs, and cannot be pooled. "
-        f"`cosure export` lists them; the last is {last.result()}."
-    )
 
 
 def listed(meters: list[MeterLog]) -> str:
@@ -210,6 +247,6 @@ def _chosen(
     meters: list[MeterLog], wanted: str, named: Callable[[list[str], str], list[int]]
 ) -> list[MeterLog]:
     """By name, by board, by both as BOARD/NAME, or by number."""
-    by_name = [meters[at] for at in named([meter.settings.name for meter in meters], wanted)]
-    by_board = [each for each in meters if wanted in (each.board, f"{each.board}/{each.settings.name}")]
+    by_name = [meters[at] for at in named([meter.last["name"] for meter in meters], wanted)]
+    by_board = [each for each in meters if wanted in (each.board, f"{each.board}/{each.last['name']}")]
     return by_board or by_name or [meter for at, meter in enumerate(meters, 1) if str(at) == wanted]

@@ -6,12 +6,13 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from .._analysis.model import Analysis, Series, Trace
+from .._analysis.model import Analysis, Trace
 from .._analysis.options import Options
 from .._errors import CosureError
 from .._maths.meter.replay import replay
 from .._maths.meter.result import Settings
 from .._maths.quantiles import normal_quantile
+from .._maths.series import Series
 from .._maths.series.allan import allan_deviation
 from .._maths.series.wander import MOST_WINDOWS, Windows, window_starts
 from .spikes import Spikes, find_spikes

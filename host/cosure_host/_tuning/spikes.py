@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._analysis.model import Series
 from .._maths.meter.result import Settings
 from .._maths.meter.spikes import spikes_in
+from .._maths.series import Series
 from .._maths.series.ranks import median
 
 _GAIN = 0.9  # Despiking must leave less than this share of the scatter.

@@ -1,8 +1,7 @@
 """What `tune` says beside its line."""
 
 from .._analysis import Analysis
-from .._analysis.advice import unwrapping
-from .._analysis.wording import FAINT, frozen, periodic, size, wrapped
+from .._analysis.wording import FAINT, frozen, periodic, size, unwrapping, wrapped
 from .._maths.meter.result import Settings
 from .._maths.series.wander import FEWEST_TO_ACQUIT
 from .spikes import Spikes

@@ -25,6 +25,9 @@ def _show(analysis: "Analysis", headline: str) -> None:
     say(headline)
     flags = () if analysis.history else analysis.result.flags
     say(tables.basis(analysis) + f" Flags: {', '.join(flags)}." * bool(flags))
+    if conformity := tables.conformity(analysis):
+        say(conformity)
+    _table(tables.groups(analysis))
     for title, sentences in (("Warnings", analysis.warnings), ("Advice", analysis.advice)):
         if sentences:
             say()
@@ -34,13 +37,14 @@ def _show(analysis: "Analysis", headline: str) -> None:
     if analysis.history:
         _table(tables.history(analysis))
         say(tables.history_note(analysis))
-        return
-    say()
-    figures = tables.figures(analysis)
-    half = (len(figures) + 1) // 2
-    width = max(len(value) for _, value in figures[:half])
-    for (name, value), right in zip(figures[:half], [*figures[half:], ["", ""]], strict=False):
-        say(f"{name:<11} {value:<{width}}    {right[0]:<13} {right[1]}".rstrip())
+    elif figures := tables.figures(analysis):
+        say()
+        half = (len(figures) + 1) // 2
+        width = max(len(value) for _, value in figures[:half])
+        for (name, value), right in zip(figures[:half], [*figures[half:], ["", ""]], strict=False):
+            say(f"{name:<11} {value:<{width}}    {right[0]:<13} {right[1]}".rstrip())
+    for sentence in ["", *tables.making(analysis)] if analysis.formula else ():
+        say(sentence)
     _table(tables.budget(analysis))
     if methods := tables.methods(analysis):
         _table(methods)
@@ -48,46 +52,25 @@ def _show(analysis: "Analysis", headline: str) -> None:
     _table(tables.outliers(analysis))
 
 
-def _print_shared(analyses: list["Analysis"]) -> list[str]:
-    """Print, once, the notes that all share and those on the period; return them."""
-    from ..._ripple import is_ripple_note
+def _print(analyses: list["Analysis"], as_json: bool, briefly: bool) -> None:
+    """The notes that all share come once. `briefly` is a line for each, with its warnings as notes."""
+    from ..._analysis import tables
 
-    lines = dict.fromkeys(line for analysis in analyses for line in analysis.notes)
-    shared = [line for line in lines if is_ripple_note(line) or all(line in each.notes for each in analyses)]
+    shared = [line for line in analyses[0].notes if all(line in each.notes for each in analyses)]
     for line in shared:
         note(line)
-    return shared
-
-
-def _print_briefly(analyses: list["Analysis"], as_json: bool) -> None:
-    """One line for each. The warnings go with the notes."""
-    from ..._analysis import tables
-
-    shared = _print_shared(analyses)
-    for label, analysis in zip(tables.labels(analyses), analyses, strict=True):
-        for line in (*analysis.notes, *(() if as_json else analysis.warnings)):
-            if line not in shared:
-                note(f"{label}: {line}" if label else line)
-    for headline, analysis in zip(tables.headlines(analyses), analyses, strict=True):
-        flags = f" [{', '.join(analysis.result.flags)}]" if analysis.result.flags else ""
-        if as_json:
-            say_json(analysis.as_dict())
-        else:
-            say(headline + flags)
-
-
-def _print(analyses: list["Analysis"], as_json: bool) -> None:
-    from ..._analysis import tables
-
-    shared = _print_shared(analyses)
-    for at, (headline, analysis) in enumerate(zip(tables.headlines(analyses), analyses, strict=True)):
-        if at and not as_json:
+    named = zip(tables.labels(analyses), tables.headlines(analyses), analyses, strict=True)
+    for at, (label, headline, analysis) in enumerate(named):
+        if at and not (as_json or briefly):
             say()
-        for line in analysis.notes:
+        for line in (*analysis.notes, *(analysis.warnings if briefly and not as_json else ())):
             if line not in shared:
-                note(line)
+                note(f"{label}: {line}" if briefly and label else line)
         if as_json:
             say_json(analysis.as_dict())
+        elif briefly:
+            flags = f" [{', '.join(analysis.result.flags)}]" * bool(analysis.result.flags)
+            say(f"{headline}{flags} {tables.conformity(analysis)}".strip())
         else:
             _show(analysis, headline)
 
@@ -100,7 +83,20 @@ def _print(analyses: list["Analysis"], as_json: bool) -> None:
 @click.option("--scale", type=float, help="value = reading × scale + offset.")
 @click.option("--offset", type=float, help="See --scale.")
 @click.option("--step", type=float, help="The resolution in the readings' units; found from them otherwise.")
-@click.option("--limits", type=float, nargs=2, metavar="LOW HIGH", help="Refuse readings outside these.")
+@click.option(
+    "--limits",
+    type=float,
+    nargs=2,
+    metavar="LOW HIGH",
+    help="Drop readings outside these, such as error codes. To judge the value against limits, use --spec.",
+)
+@click.option(
+    "--spec",
+    type=float,
+    nargs=2,
+    metavar="LOW HIGH",
+    help="Give the probability that the true value lies within these; -inf or inf leaves a side open.",
+)
 @click.option("--tolerance", type=float, help="The data sheet's bound, in the value's units.")
 @click.option("--rel-tolerance", type=float, help="The part of that bound that is a fraction of the value.")
 @click.option("--u-cal", type=float, help="Standard uncertainty from a calibration, in the value's units.")
@@ -155,7 +151,8 @@ def command(
     """Give the value in FILE, its uncertainty, what is wrong with the measurement and what to do.
 
     FILE is a table, a workbook, text from a serial monitor or a log of `cosure read`; - is standard
-    input. A log is analysed meter by meter with its own settings, unless options replace them.
+    input. A log is analysed meter by meter with its own settings, unless options replace them; its
+    formulas follow.
     """
     from ..._analysis import analyze_file, write_csv, write_report
     from ..._analysis.report import REPORT, TABLE
@@ -169,4 +166,5 @@ def command(
                 write(analyses, path, force=force)
                 note(f"Wrote {path}.")
     finally:
-        (_print_briefly if reading["column"] == "all" else _print)(analyses, as_json)
+        if "-" not in (report, csv):
+            _print(analyses, as_json, briefly=reading["column"] == "all")

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import special
 
-from ..quantiles import normal_quantile
-
-Series = NDArray[np.float64]
+from . import Indices, Series
 
 _FEWEST_AVERAGES = 4
 _SHORT_PAUSE = 0.1  # Of one average.
@@ -18,19 +16,15 @@ _BLOCK = 1 << 14  # Sums that stay in the cache.
 class Allan:
     """How much neighbouring averages of 1, 2, 4, … readings differ."""
 
-    sizes: NDArray[np.int64]
+    sizes: Indices
     deviations: Series
     dof: Series
     """Of each deviation, if the noise is white."""
 
     def bounds(self, p: float) -> tuple[Series, Series]:
         """The interval that holds each true deviation with probability p."""
-        width = 2 / (9 * self.dof)  # Wilson and Hilferty: the cube root of χ²/dof is normal.
-        reach = normal_quantile((1 + p) / 2) * np.sqrt(width)
-        # With about one degree of freedom, that normal law reaches below 0, and the top is out of sight.
-        roots = (np.maximum(1 - width + side, 1e-3) for side in (reach, -reach))
-        low, high = (self.deviations / root**1.5 for root in roots)
-        return low, high
+        low, high = (special.chdtri(self.dof, (1 + side) / 2) for side in (-p, p))
+        return self.deviations * np.sqrt(self.dof / low), self.deviations * np.sqrt(self.dof / high)
 
     @property
     def best_size(self) -> int | None:

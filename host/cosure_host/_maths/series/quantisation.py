@@ -5,8 +5,6 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .ranks import median, ranked
-
 _EPSILON = float(np.finfo(np.float64).eps)
 _CHANCE = 1e-4  # A lattice is believed when smooth readings would fall on it less often than this.
 _UNEVEN = 0.07  # A 12-bit code stretched to 16 bits rises by 16 or 17: one part in 16.
@@ -78,7 +76,7 @@ def _lattice(levels: NDArray[np.float64], place: float | None, trials: int) -> f
     gaps = np.diff(levels) if place is None else np.diff(np.rint(levels / place)) * place
     # 0.1 + 0.2 and 0.3 are one level, and so are 0.1 + 0.2 - 0.3 and 0. A spike must not set that scale.
     sizes = np.abs(levels)
-    gaps = gaps[gaps > 8 * _EPSILON * np.maximum(sizes[1:], median(sizes))]
+    gaps = gaps[gaps > 8 * _EPSILON * np.maximum(sizes[1:], np.median(sizes))]
     if gaps.size == 0:
         return None
     if place is not None:
@@ -108,7 +106,7 @@ def _uneven_lattice(gaps: NDArray[np.float64], step: float, place: float, trials
         return None
     if not _beats_chance((2 * worst + place) / step, trials - 1 - 2 * (gaps.size - near.size)):
         return None
-    usual = ranked(near / steps, (near.size - 1) // 2)
+    usual = np.quantile(near / steps, 0.5, method="lower")
     even = np.abs(near - steps * usual) < 0.03 * usual
     if np.count_nonzero(~even) <= max(1, 0.02 * near.size):  # A rare 17 among the 16s.
         step = float(near[even].sum() / steps[even].sum())

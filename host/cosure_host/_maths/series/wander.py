@@ -4,12 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import special
 
-from ..quantiles import f_tail, normal_quantile, student_quantile
+from . import Indices, Series
 from .correlation import autocorrelation
-
-Series = NDArray[np.float64]
 
 FEWEST_TO_ACQUIT = 10  # Windows. Among fewer, a wander as large as their noise may well not show.
 MOST_WINDOWS = 1000
@@ -17,11 +15,10 @@ _LEAST_DOF = 6  # About those of the variance of a random walk.
 _CHANCE = 0.05
 
 
-def window_starts(count: int, size: int) -> NDArray[np.int64]:
+def window_starts(count: int, size: int) -> Indices:
     """Where windows of `size` begin among `count` items: evenly, and overlapping by half at most."""
-    return np.linspace(0, count - size, min(2 * count // size - 1, count - size + 1, MOST_WINDOWS)).astype(
-        int
-    )
+    windows = min(2 * count // size - 1, count - size + 1, MOST_WINDOWS)
+    return np.linspace(0, count - size, windows).astype(int)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +40,7 @@ def hidden_wander(windows: Windows, *, correlated: bool) -> float:
     unit = float(np.ptp(windows.means))
     if not unit:
         return 0
-    z = normal_quantile(0.975)
+    z = special.ndtri(0.975)
     scatter = float(((windows.means - windows.means[0]) / unit).var(ddof=1))
     own = (windows.own / unit) ** 2
     apart = min(windows.apart, windows.means.size)
@@ -51,9 +48,9 @@ def hidden_wander(windows: Windows, *, correlated: bool) -> float:
         own
         and not correlated
         and apart >= FEWEST_TO_ACQUIT
-        and f_tail(scatter / own, apart - 1, 1e6) > _CHANCE
+        and special.chdtrc(apart - 1, (apart - 1) * scatter / own) > _CHANCE
     ):
         return 0
     r = autocorrelation(windows.means)
     dof = max(r.size / (2 * float(r @ r) - 1), _LEAST_DOF)  # Bartlett, 1946.
-    return unit * math.sqrt(max(scatter * (student_quantile(0.975, dof) / z) ** 2 - own, 0))
+    return unit * math.sqrt(max(scatter * (special.stdtrit(dof, 0.975) / z) ** 2 - own, 0))

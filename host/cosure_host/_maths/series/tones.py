@@ -1,4 +1,4 @@
-"""Drift and periodic components: finding them against noise of any colour, and taking them out.
+"""Sinusoids: finding them against noise of any colour, and taking them out.
 
 `positions` count the sampling instants, with a gap wherever a reading is missing.
 """
@@ -7,37 +7,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import fft, special
 
-from ..quantiles import student_quantile
-from .correlation import effective_readings
-from .ranks import median
-from .spectra import fast_length
+from . import Indices, Series
 
-Series = NDArray[np.float64]
-
-FALSE_ALARM = 1e-3  # For each search as a whole.
-_FEWEST_FOR_DRIFT = 6
-FEWEST_FOR_TONES = 24
-FEWEST_CYCLES = 3  # Anything slower cannot be told from drift.
-MOST_TONES = 6
+_FALSE_ALARM = 1e-3  # For the search as a whole.
+_FEWEST = 24
+_FEWEST_CYCLES = 3  # Anything slower cannot be told from drift.
+_MOST_TONES = 6
 _MOST_MISSES = 3
 _LONG = 20_000  # From this many readings on, a fit takes time, and only clear peaks get one.
 _BLOCK = 1 << 14  # Readings that a fit takes at a time, so that it needs little memory.
+_FINER = 16  # Times as many frequencies as a short stretch resolves.
 _NEIGHBOURS = 64  # Frequencies on each side that show the noise under a peak.
-
-
-@dataclass(frozen=True)
-class Drift:
-    """A straight line through the readings, which passes through zero in the middle of the run."""
-
-    slope: float
-    """Per reading."""
-    u_slope: float
-    middle: float
-
-    def at(self, positions: Series) -> Series:
-        """What the drift adds to the readings."""
-        return self.slope * (positions - self.middle)
 
 
 @dataclass(frozen=True)
@@ -56,39 +38,16 @@ class Tone:
         return np.multiply(np.cos(wave, out=wave), self.amplitude, out=wave)
 
 
-def find_drift(readings: Series, positions: Series) -> Drift | None:
-    """The least-squares line, if its slope is more than the noise and its correlation explain."""
-    n = readings.size
-    scale = float(np.ptp(readings)) if n >= _FEWEST_FOR_DRIFT else 0.0
-    if not scale:
-        return None
-    middle = float(positions.mean())
-    x, y = positions - middle, (readings - readings[0]) / scale
-    spread = float(x @ x)
-    slope = float(x @ y) / spread
-    y -= y.mean()
-    y -= np.multiply(x, slope, out=x)
-    u_slope = float(np.sqrt(y @ y / (n - 2) / spread))
-    if abs(slope) <= u_slope * student_quantile(1 - FALSE_ALARM / 2, n - 2):
-        return None  # Correlation could only add to the doubt.
-    if y.std() > 1e-9 and (noise := effective_readings(y)).correlated:
-        u_slope *= float(np.sqrt(n / noise.n_eff))
-        # Slow noise leaves few degrees of freedom; more than a few are not needed to see a steep line.
-        if abs(slope) <= u_slope * student_quantile(1 - FALSE_ALARM / 2, max(noise.dof - 1, 3)):
-            return None
-    return Drift(slope * scale, u_slope * scale, middle)
-
-
 def find_tones(readings: Series, positions: Series) -> list[Tone]:
     """The sinusoids that stand out from the noise at neighbouring frequencies, strongest first."""
-    scale = float(np.ptp(readings)) if readings.size >= FEWEST_FOR_TONES else 0.0
+    scale = float(np.ptp(readings)) if readings.size >= _FEWEST else 0.0
     if not scale:
         return []
     rest = _without_line((readings - readings[0]) / scale, positions)
     tones: list[Tone] = []
     tried: list[int] = []
     spectrum, size = _spectrum(rest, positions)
-    while len(tones) < MOST_TONES and len(tried) - len(tones) < _MOST_MISSES and rest.std() > 1e-6:
+    while len(tones) < _MOST_TONES and len(tried) - len(tones) < _MOST_MISSES and rest.std() > 1e-6:
         peak = _highest_peak(np.abs(spectrum) ** 2, tried)
         if peak is None:
             break
@@ -101,7 +60,7 @@ def find_tones(readings: Series, positions: Series) -> list[Tone]:
         spectrum, _ = _spectrum(rest, positions)
         gain = (before - float(rest @ rest)) * rest.size / 2
         white = abs(rest[1:] @ rest[:-1]) * np.sqrt(rest.size) < 2 * (rest @ rest)
-        if _chance(gain, np.abs(spectrum) ** 2, peak, white=white) * spectrum.size < FALSE_ALARM / 2:
+        if _chance(gain, np.abs(spectrum) ** 2, peak, white=white) * spectrum.size < _FALSE_ALARM / 2:
             tones.append(tone)
         else:
             rest = _without_line(rest + tone.at(positions), positions)
@@ -113,6 +72,38 @@ def find_tones(readings: Series, positions: Series) -> list[Tone]:
             rest -= tones[at].at(positions)
     scaled = (Tone(tone.frequency, tone.amplitude * scale, tone.phase) for tone in tones)
     return sorted(scaled, key=lambda tone: -tone.amplitude)
+
+
+def find_tone_in_rows(rows: Series) -> Tone | None:
+    """The strongest sinusoid in short stretches of one length, from their mean periodogram (Welch, 1967)."""
+    count, size = rows.shape
+    scale, taper = float(np.ptp(rows)), np.hanning(size)
+    if size < _FEWEST or not scale:
+        return None
+    centred = (rows - rows.mean(axis=1, keepdims=True)) / scale * taper
+    power = np.mean(np.abs(fft.rfft(centred, _FINER * size)) ** 2, axis=0)
+    peaks = np.arange(_FEWEST_CYCLES * _FINER, power.size)
+    floors = np.maximum(power[peaks - 2 * _FINER], power[np.minimum(peaks + 2 * _FINER, power.size - 1)])
+    clear = power[peaks] > floors * special.fdtri(2 * count, 2 * count, 1 - _FALSE_ALARM / size) + 1e-12
+    if not clear.any():
+        return None
+    at = int(np.argmax(power[peaks] * clear))
+    amplitude = 2 * scale * float(np.sqrt(power[peaks[at]] - floors[at]) / taper.sum())
+    return Tone(int(peaks[at]) / _FINER / size, amplitude, 0.0)
+
+
+def across_pauses(readings: Series, positions: Series, stretches: Indices, frequency: float) -> Series:
+    """What a tone adds to readings that were taken in numbered `stretches`, with pauses between them.
+
+    No clock times a pause to a fraction of a cycle, so the tone is fitted anew in each stretch.
+    """
+    angle = 2 * np.pi * frequency * positions
+    basis = np.cos(angle), np.sin(angle), np.ones(angle.size)
+    products = np.array([[np.bincount(stretches, a * b) for a in basis] for b in basis]).T
+    sums = np.array([np.bincount(stretches, a * (readings - readings[0])) for a in basis]).T
+    a, b, _ = (np.linalg.pinv(products, 1e-3, hermitian=True) @ sums[:, :, None])[:, :, 0].T
+    long_enough = np.bincount(stretches) >= max(_FEWEST, _FEWEST_CYCLES / frequency)
+    return (a[stretches] * basis[0] + b[stretches] * basis[1]) * long_enough[stretches]
 
 
 def _without_line(values: Series, positions: Series) -> Series:
@@ -129,8 +120,8 @@ def _spectrum(values: Series, positions: Series) -> tuple[NDArray[np.complex128]
         grid = np.zeros(span)
         grid[np.rint(positions - positions[0]).astype(np.int64)] = values
         values = grid
-    size = fast_length(span) if span > _LONG else span
-    return np.fft.rfft(values, size), size
+    size = fft.next_fast_len(span, real=True) if span > _LONG else span
+    return fft.rfft(values, size), size
 
 
 def _sides(power: Series, peak: int) -> list[Series]:
@@ -143,17 +134,17 @@ def _sides(power: Series, peak: int) -> list[Series]:
 def _highest_peak(power: Series, taken: list[int]) -> int | None:
     """The strongest frequency among those well above their neighbours."""
     blocks = power[: power.size // _NEIGHBOURS * _NEIGHBOURS].reshape(-1, _NEIGHBOURS)
-    floors = np.append(np.sort(blocks, axis=1)[:, _NEIGHBOURS // 2], median(power[-_NEIGHBOURS:]))
+    floors = np.append(np.sort(blocks, axis=1)[:, _NEIGHBOURS // 2], np.median(power[-_NEIGHBOURS:]))
     rising = np.append(True, power[1:] >= power[:-1]) & np.append(power[:-1] >= power[1:], True)
     peaks = np.flatnonzero(rising)
     # At the low end, a tone's own leakage raises its neighbours.
-    needed = np.where(peaks < _NEIGHBOURS // 2, 14, np.log(power.size / FALSE_ALARM) / np.log(2))
+    needed = np.where(peaks < _NEIGHBOURS // 2, 14, np.log(power.size / _FALSE_ALARM) / np.log(2))
     needed *= 0.6 if 2 * power.size < _LONG else 1.2
     high = np.flatnonzero(power[peaks] > 0.7 * needed * floors[peaks // _NEIGHBOURS])
     for at in high[np.argsort(-power[peaks[high]])][:200].tolist():
         peak = int(peaks[at])
-        new = peak >= FEWEST_CYCLES and all(abs(peak - other) > 2 for other in taken)
-        if new and power[peak] > needed[at] * max(map(median, _sides(power, peak))):
+        new = peak >= _FEWEST_CYCLES and all(abs(peak - other) > 2 for other in taken)
+        if new and power[peak] > needed[at] * max(map(np.median, _sides(power, peak))):
             return peak
     return None
 
@@ -162,7 +153,7 @@ def _chance(height: float, power: Series, peak: int, *, white: bool) -> float:
     """How often noise alone is this far above the median of its neighbours, all exponentially distributed."""
     flat = white and peak >= 8  # Slow noise can hide in the lowest frequencies of what looks white.
     sides = [power[max(1, peak - _NEIGHBOURS) : peak + _NEIGHBOURS]] if flat else _sides(power, peak)
-    floor, count = max((median(side), max(side.size, 8)) for side in sides)
+    floor, count = max((np.median(side), max(side.size, 8)) for side in sides)
     ranks = np.arange(count, count // 2, -1)
     return float(np.prod(ranks * floor / (ranks * floor + height))) if height > 0 else 1.0
 

@@ -1,14 +1,11 @@
-"""What the ends of the readings' range betray: a converter's rail, or an angle that wraps."""
+"""A converter's rail, found from readings that pile up at an end of their range."""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import special
 
-from ..quantiles import f_tail
-from .ranks import median
-
-Series = NDArray[np.float64]
+from . import Series
 
 # Where common converters end. 255 and 2047 are left out: they are as often the middle of a range.
 _FULL_SCALES = (1023, 4095, 32767, -32768, 65520, 65535, 8388607, -8388608, 16777215)
@@ -20,7 +17,6 @@ _END_CODES = {
     0,
 }
 _FEWEST_VISITS = 3
-_TURNS = (360, 2 * math.pi)
 
 
 def find_rails(readings: Series, step: float) -> tuple[float, float] | None:
@@ -53,7 +49,7 @@ def _piles_up(readings: Series, end: float, step: float, *, outward: bool) -> bo
     if 2 * near[0] > near[-1]:
         return False  # What a rail cuts off begins right beside it. These are spikes, or a second level.
     if outward and end in _END_CODES and step:
-        if median(others) < 1.5 * step:
+        if np.median(others) < 1.5 * step:
             return False  # A quiet converter, or a count of rare events.
         levels = float(near[-1]) / step
         allowance, doubt = (1, 0.02) if end in _FULL_SCALES else (2, 1e-3)
@@ -62,30 +58,4 @@ def _piles_up(readings: Series, end: float, step: float, *, outward: bool) -> bo
         if levels < 5 or count > 0.9 * readings.size:
             return False
     # The binomial chance of so many visits, if the end were `allowance` times as likely as a level beside it.
-    return f_tail(visits / (near.size + 1) * levels / allowance, 2 * (near.size + 1), 2 * visits) < doubt
-
-
-def find_wrap(
-    readings: Series, scale: float = 1, offset: float = 0, *, likely: bool = False
-) -> tuple[float, float] | None:
-    """A turn, 360 or 2π, if the values lie on both sides of where it starts again; and their mean then.
-
-    If they are `likely` to be angles, it is enough that they fill the turn and that their mean is misleading.
-    """
-    lowest, highest = sorted(float(end) * scale + offset for end in (readings.min(), readings.max()))
-    for turn in _TURNS:
-        start = 0 if lowest >= 0 else -turn / 2
-        gap = turn - (highest - lowest)
-        if lowest < start - 1e-3 * turn or highest > start + 1.001 * turn or gap > turn / 7:
-            continue
-        values = readings * scale + offset
-        upper = values > start + turn / 2
-        joined = values - turn * upper
-        within = max(float(values[upper].std()), float(values[~upper].std()))
-        if joined.std() < 0.6 * values.std() and gap <= max(3 * within, turn / 150):
-            return turn, (float(joined.mean()) - start) % turn + start
-        if likely:
-            direction = float(np.angle(np.exp(2j * np.pi / turn * values).sum())) * turn / (2 * np.pi)
-            direction = (direction - start) % turn + start
-            return (turn, direction) if abs(direction - values.mean()) > turn / 100 else None
-    return None
+    return bool(special.bdtrc(visits - 1, visits + near.size, allowance / (allowance + levels)) < doubt)
