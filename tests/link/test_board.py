@@ -8,6 +8,7 @@ import time
 
 import serial
 
+from cosure_host._boards.ports import open_port, send_reset
 from cosure_host._boards.runtime import device_sources
 from support import ROOT
 
@@ -63,6 +64,16 @@ def test_a_soft_reset_forgets_and_only_the_ordinary_one_runs_main(virtual):
     with serial.Serial(virtual.port, timeout=10) as port:
         port.write(b"\x04")
         assert port.read_until(b"main ran\r\n").endswith(b"MPY: soft reboot\r\nmain ran\r\n")
+
+
+def test_a_reset_from_the_prompt_leaves_no_banner_to_be_read(virtual):
+    (virtual.root / "main.py").write_text("print('main ran')")
+    for _ in range(3):
+        with open_port(virtual.port) as port:
+            send_reset(port)
+            port.timeout = 10
+            assert port.read_until(b"main ran") == b"\r\nMPY: soft reboot\r\nmain ran"
+            port.read_until(b">>> ")
 
 
 def test_ctrl_c_stops_main_and_a_pasted_program(virtual):

@@ -211,6 +211,9 @@ def test_reset_does_not_log_its_own_interrupt(wire, tmp_path):
         while b"\x03" not in heard:
             heard += os.read(wire.near, 100)
         wire.send(line(7)[:300] + b"Traceback (most recent call last):\r\nKeyboardInterrupt: \r\n>>> ")
+        while b"\x02" not in heard:
+            heard += os.read(wire.near, 100)
+        wire.send(b"\r\nMicroPython v1.27.0\r\n>>> ")
         while b"\x04" not in heard:
             heard += os.read(wire.near, 100)
         wire.send(b"MPY: soft reboot\r\n" + line(0))

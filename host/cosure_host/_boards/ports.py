@@ -175,7 +175,9 @@ def interrupt(connection: serial.Serial, seconds: float = 10) -> float:
     while time.monotonic() < start + seconds:
         _send(connection, b"\r\x03")
         time.sleep(0.1)  # Some boards throw away the input that waits behind Ctrl-C.
-        _send(connection, b"\r\x02")
+        with contextlib.suppress(*_PORT_ERRORS):  # If the port has gone, the write says so.
+            connection.reset_input_buffer()  # Or an earlier prompt is taken for the answer.
+        _send(connection, b"\x02")
         if _prompt_comes(connection, 0.5):
             return time.monotonic() - start
     raise NoAnswer(connection.port)
