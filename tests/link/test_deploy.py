@@ -383,6 +383,7 @@ def test_demo_of_michelsons_readings(unix, cli, data):
 def test_bare_demo(unix, cli, tmp_path):
     (tmp_path / "log").write_text("t,v\n0,1\n")
     assert "--force" in cli("demo", "--out", tmp_path / "log").err
+    assert "being read" in cli("demo", tmp_path / "log", "--out", tmp_path / "log", "--force").err
     assert (tmp_path / "log").read_text() == "t,v\n0,1\n"
     shown = cli("demo", "--json", "--out", tmp_path / "log", "--force")
     results = [json.loads(line) for line in shown.out.splitlines()]

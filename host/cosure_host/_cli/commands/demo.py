@@ -17,11 +17,13 @@ from ..output import force_option, json_option, note, say, say_json
 @json_option
 def command(file: str | None, reading: dict[str, Any], out: str | None, force: bool, as_json: bool) -> int:
     """Run the whole path on a virtual board: simulated sensors, or FILE's readings as one window."""
-    from ..._documents.writing import is_standard_output
+    from ..._documents.writing import is_standard_output, start_of
     from ..._trials.demo import demo
 
     if file is None:
         note("three simulated sensors: a noisy converter, a filtered barometer, a quiet thermometer")
+    elif out is not None:
+        start_of(out, [file])  # Not even --force writes over the readings.
     shown = demo(None if file is None else read_file(file, reading), out=out, report=note, force=force)
     if out is not None and is_standard_output(out):  # The log is the answer.
         return 0 if shown.validation.passed else 1
