@@ -5,6 +5,7 @@ import json
 import pytest
 
 from cosure_host._records.comparing import compare
+from stand_ins import simulated
 from support import records_in
 
 # Nearly normal white noise of standard deviation 100 about 5000, the same on every runtime.
@@ -63,16 +64,9 @@ def test_it_goes_on_while_there_is_hope(mpy, read, settings, target):
     assert "not-reached" not in found["flags"]
 
 
-CLOCK = """
-import sys
-_measure = sys.modules["cosure._streams.measure"]
-now = [0]
-def sleep(ms): now[0] += ms
-_measure.ticks_ms, _measure.sleep_ms = lambda: now[0], sleep
-def slow():
-    sleep(25)
-    return noisy()
-"""
+def on_a_clock(mpy, arguments):
+    slow = "slow = lambda: work(25000) or noisy()"
+    return json.loads(simulated(mpy, f"{PRELUDE}{slow}\nshow(measure({arguments}))"))
 
 
 @pytest.mark.parametrize(
@@ -87,7 +81,7 @@ def slow():
     ],
 )
 def test_it_keeps_its_pace_and_its_time_limit(mpy, arguments, n, reached):
-    found = measured(mpy, arguments, CLOCK)
+    found = on_a_clock(mpy, arguments + ", jitter=False")
     assert (found["n"], "not-reached" not in found["flags"]) == (n, reached)
 
 
@@ -95,7 +89,7 @@ def test_a_read_that_raises_is_rejected_but_ctrl_c_is_not(mpy):
     failing = "def read():\n if noisy() % 2: raise OSError(5)\n return noisy()"
     found = measured(mpy, "read, Meter(), 1000, 0", failing)
     assert (found["n"] >= 36, found["rejected"] > 20, found["flags"]) == (True, True, [])
-    dead = measured(mpy, "lambda: 1 // 0, Meter(), 1, 10, 500", CLOCK)
+    dead = on_a_clock(mpy, "lambda: 1 // 0, Meter(), 1, 10, 500, False")
     assert (dead["n"], dead["rejected"], dead["flags"]) == (0, 50, ["too-few", "not-reached"])
     interrupted = """
 def read(): raise KeyboardInterrupt
@@ -131,3 +125,12 @@ for arguments in ((5, Meter(), 1), (noisy, None, 1), (noisy, Meter(), 0), (noisy
     except ValueError as error: print(str(error).split()[0])
 """
     assert mpy.run(PRELUDE + program).split() == ["read", "meter", "U", "U", "period_ms", "timeout_ms"]
+
+
+def test_a_read_that_clipped_ends_it_with_no_interval(mpy):
+    clipping = (
+        "from cosure._checks import Clipped\ndef read():\n if noisy() > 5050: raise Clipped\n return noisy()"
+    )
+    found = measured(mpy, "read, Meter(), 1000, 0", clipping)
+    assert (found["n"] + found["rejected"], found["U"]) == (8, None)
+    assert {"clipped", "not-reached"} <= set(found["flags"])

@@ -109,7 +109,7 @@ def test_a_task_that_was_only_held_up_starts_its_timer_again(unix, hard):
 timer = Timer()
 async def main():
     sources = (lambda: State.now_us // 1000, Meter())
-    task = asyncio.create_task(run_async(sources, 100, 10, True, 2, timer=timer, hard={hard}))
+    task = asyncio.create_task(run_async(sources, 100, 10, True, 2, timer=timer, hard={hard}, jitter=False))
     await asyncio.sleep_ms(205)
     work(3000000)
     await task

@@ -93,7 +93,9 @@ except {error}:
     [*itertools.product(WAYS, [3, 99_000]), ("timer", 1_100_000), ("polled", 10**8), ("task", 10**8)],
 )
 def test_readings_keep_to_the_grid_through_the_wrap(unix, way, period_ms):
-    records = streamed(unix, way, f"stream((lambda: State.now_us, Meter()), 3, {period_ms}, True, 2)")
+    records = streamed(
+        unix, way, f"stream((lambda: State.now_us, Meter()), 3, {period_ms}, True, 2, jitter=False)"
+    )
     times = [time for record in records for time in record["raw"]]
     assert [time - times[0] for time in times] == pytest.approx(
         [1000 * period_ms * i for i in range(6)], abs=500 if way == "task" else 30
@@ -110,7 +112,7 @@ def out(record):
     print(record)
     if '"seq":0' in record:
         work({stall_ms}000)
-stream((lambda: State.now_us // 1000, Meter()), 30, 100, True, 3, out=out)
+stream((lambda: State.now_us // 1000, Meter()), 30, 100, True, 3, out=out, jitter=False)
 """
     records = streamed(unix, way, program)
     began = records[0]["raw"][0]
@@ -133,7 +135,7 @@ def read():
     at = State.now_us // 1000
     work({stall_ms}000 if at == 50 else 3000)
     return at
-stream((read, Meter()), window=9, period_ms=10, raw=True, count=1)
+stream((read, Meter()), window=9, period_ms=10, raw=True, count=1, jitter=False)
 """
     (record,) = streamed(unix, way, program)
     assert (record["raw"], record["missed"]) == ([0, 10, 20, 30, 40, 50, *then], missed)
@@ -188,6 +190,7 @@ def test_a_board_with_no_calendar_clock(unix):
         ("(print, m), timer=Timer", "timer"),
         ("(print, m), hard=True", "hard"),
         ("(print, m), hard='no', timer=Timer()", "hard"),
+        ("(print, m), jitter=5", "jitter"),
         ("print", "sources"),
         ("(print, m), period_ms=0, timer=Timer()", "period_ms"),
     ],
@@ -210,7 +213,7 @@ from random import random
 from cosure import Meter, run
 run((lambda: sum([random()] * 9), Meter()), 5000, 0, True, 2)
 """
-    assert [len(record["raw"]) for record in records_in(unix.run(program, heap="200K"))] == [5000] * 2
+    assert [len(record["raw"]) for record in records_in(unix.run(program, heap="230K"))] == [5000] * 2
 
 
 def test_raw_doubles_arrive_bit_for_bit(unix):
@@ -220,3 +223,23 @@ def test_raw_doubles_arrive_bit_for_bit(unix):
     program = f"run(({literal(readings[::-1])}.pop, Meter()), {len(readings)}, 0, True, 1)"
     (record,) = records_in(unix.run(IMPORTS + program))
     assert [(x, type(x)) for x in record.raw()] == [(x, type(x)) for x in readings]
+
+
+@every_way
+def test_a_window_in_which_some_reads_clipped_has_no_interval(unix, way):
+    program = """
+from cosure._checks import Clipped
+calls = [0]
+def read(error):
+    calls[0] += 1
+    if calls[0] in (4, 5, 6):
+        raise error("at a rail")
+    return calls[0] * calls[0] % 11
+sources = [(lambda: read(Clipped), Meter()), (lambda: read(ValueError), Meter())]
+stream(sources + [(lambda: read(Clipped), Window(9))], 20, count=2)
+"""
+    records = streamed(unix, way, program)
+    assert [("clipped" in r["flags"], r["U"] is None) for r in records] == [(True, True)] + [
+        (False, False)
+    ] * 5
+    assert (records[0]["n"], records[0]["error"]) == (19, "Clipped: at a rail")

@@ -17,8 +17,8 @@ def out(record):
     collect(14000)
     work(36000)
     print(record)
-def stream(read, count=4):
-    run((read, Meter()), window=300, period_ms=1, raw=True, count=count, out=out, timer=timer)
+def stream(read, count=4, hard=True):
+    run((read, Meter()), window=300, period_ms=1, raw=True, count=count, out=out, timer=timer, hard=hard)
     print(calls[0], timer.hard, len(State.timers))
 """
 
@@ -33,7 +33,7 @@ def raw_of(records):
     return [x for record in records for x in record["raw"]]
 
 
-def test_integers_lose_nothing(small_ints):
+def test_a_hard_timer_loses_nothing(small_ints):
     records, end = streamed(small_ints, "stream(count)")
     assert (raw_of(records), end) == (list(range(1, 1201)), "1200 True 0")
     assert [(r["missed"], r["duration_ms"], r["start_ms"] - records[0]["start_ms"]) for r in records] == [
@@ -46,18 +46,15 @@ def test_integers_lose_nothing(small_ints):
     [
         "Timer.refusal = TypeError('extra keyword arguments given')\nstream(count)",
         "Timer.refusal = ValueError('hard Timers are not implemented')\nstream(count)",
-        "stream(lambda: count() / 1)",
-        "stream(lambda: [count()][0])",
-        "stream(lambda: work(600) or count())",
+        "stream(lambda: count() / 1, hard=False)",
+        "stream(lambda: work(600) or count(), hard=False)",
     ],
-    ids=["older firmware", "esp32", "floats", "allocating", "slow"],
+    ids=["older firmware", "esp32", "floats", "slow"],
 )
 def test_a_soft_timer_counts_what_a_collection_costs(unix, program):
     records, end = streamed(unix, program)
     assert (raw_of(records), end) == (list(range(1, 1201)), "1200 False 0")
-    # 6 ticks are lost and 7 are late. Reads of 0.6 ms take 10 more to catch up.
-    missed = 23 if "work(600)" in program else 13
-    assert [(r["missed"], r["duration_ms"]) for r in records] == [(0, 300)] + [(missed, 306)] * 3
+    assert [(r["missed"], r["duration_ms"]) for r in records] == [(0, 300)] + [(13, 313)] * 3
 
 
 @pytest.mark.parametrize("at", [290, 296, 299, 300])
@@ -74,22 +71,7 @@ time.sleep_ms = sleep_and_collect
     printed = simulated(unix, "calls = [0]\n" + program + STREAM + "out = print\nstream(count, 2)")
     records = records_in(printed)
     assert sum(record["missed"] for record in records) == 13
-    assert [record["duration_ms"] for record in records] == ([306, 300] if at < 300 else [300, 300])
-
-
-def test_callbacks_that_are_held_back_twice_are_not_counted_as_lost(unix):
-    program = """
-def out(record):
-    work(14000, collecting=True)
-    State.scheduled = State.scheduled[1:]
-    timer.callback(timer)
-    collect(1000)
-    print(record)
-stream(lambda: count() / 1, 2)
-"""
-    records, _ = streamed(unix, program)
-    assert [record["missed"] for record in records] == [0, 14]
-    assert records[1]["start_ms"] + records[1]["duration_ms"] - records[0]["start_ms"] == 606
+    assert [record["duration_ms"] for record in records] == ([313, 300] if at < 300 else [300, 300])
 
 
 def test_a_read_that_begins_to_allocate_goes_on_with_a_soft_timer(unix):
@@ -131,16 +113,17 @@ def out(record):
     Timer.hold_back(45500)
     print(record)
 stream(read, 3)
-print(sum(time - times[1] >= 1000 * at for at, time in enumerate(times) if at))
+print(min(b - a for a, b in zip(times, times[1:])), (times[-1] - times[0] + 500) // 1000 + 1 - 900)
 """
-    records, late = streamed(unix, program)
+    records, end = streamed(unix, program)
+    shortest_us, lost = map(int, end.split())
     assert raw_of(records) == list(range(1, 901))
     assert [record["duration_ms"] for record in records] == [300] * 3
-    assert records[0]["missed"] == 0
-    assert records[1]["missed"] + records[2]["missed"] == int(late) >= 88
+    assert sum(record["missed"] for record in records) == lost >= 88
+    assert shortest_us > 200  # The timer catches up in a burst, and the readings do not.
 
 
-def test_jitter_is_not_missed_whatever_the_timers_phase(unix):
+def test_a_callback_a_little_late_is_not_missed_whatever_the_timers_phase(unix):
     program = """
 init = timer.init
 timer.init = lambda **options: work(950) or init(**options)
@@ -176,7 +159,7 @@ def third():
     if calls[0] == 49:
         hard.append(timer.hard)
     return calls[0]
-run([(read, Meter()) for read in (first, second, third)], 99, 1, True, 1, timer=timer)
+run([(read, Meter()) for read in (first, second, third)], 99, 1, True, 1, timer=timer, hard=True)
 print(hard, end=" ")
 calls[0] = 50
 try:
@@ -195,25 +178,23 @@ except Exception as error:
 
 def test_a_read_that_begins_to_allocate_costs_the_others_no_reading(unix):
     program = "sources = [(count, Meter()), (lambda: 1 if calls[0] < 50 else [1][0], Meter())]\n"
-    records, _ = streamed(unix, program + "run(sources, 99, 1, True, 1, timer=timer)")
+    records, _ = streamed(unix, program + "run(sources, 99, 1, True, 1, timer=timer, hard=True)")
     assert [record["raw"] for record in records] == [list(range(1, 100)), [1] * 99]
 
 
 @pytest.mark.parametrize(
     ("call", "hard"),
     [
-        ("run(quick, {})", True),
-        ("run(quick, {}, hard=False)", False),
-        ("run(slow, {}, hard=None)", False),
+        ("run(quick, {})", False),
+        ("run(quick, {}, hard=None)", False),
         ("run(slow, {}, hard=True)", True),
         ("run(floats, {}, hard=True)", False),
         ("Timer.refusal = ValueError()\nrun(quick, {}, hard=True)", False),
         ("asyncio.run(run_async(quick, {}))", False),
-        ("asyncio.run(run_async(quick, {}, hard=None))", True),
         ("asyncio.run(run_async(slow, {}, hard=True))", True),
     ],
 )
-def test_hard_says_whether_the_timer_may_be_hard(unix, call, hard):
+def test_the_timer_is_hard_only_if_asked(unix, call, hard):
     program = """
 import asyncio
 from cosure import run_async
@@ -230,16 +211,50 @@ class Interrupting:
     def __eq__(self, other):
         raise KeyboardInterrupt
 from cosure._streams.timer import Timed
-start = Timed.start
-Timed.start = lambda feed: feeds.append(feed) or start(feed)
+begin = Timed.begin
+Timed.begin = lambda feed: feeds.append(feed) or begin(feed)
 feeds = []
 def out(record):
     feeds[0]._left = Interrupting()  # The callback's first look at it stands for the key.
     work(1000)
     calls[0] = -1
 try:
-    stream(lambda: count() / 1, 1)
+    stream(count, 1, False)
 except KeyboardInterrupt:
     print(calls[0], len(State.timers))
 """
     assert streamed(unix, program)[1] == "-1 0"
+
+
+@pytest.mark.parametrize("speed", [0.5, 0.97, 1.03, 2])
+@pytest.mark.parametrize("options", ["period_ms=7", "period_ms=7, hard=True", "period_ms=20"])
+def test_a_timer_that_runs_fast_or_slow_leaves_the_times_true(unix, speed, options):
+    program = f"""
+init = timer.init
+timer.init = lambda period, **options: init(freq={1000 * speed} / period, **options)
+run(lambda: State.now_us, Meter(scale=1e-6, moving=True), count=2, raw=True, timer=timer, {options})
+"""
+    for record in streamed(unix, program)[0]:
+        first, *_, last = record["raw"]
+        period_ms = record["period_ms"]
+        assert record["duration_ms"] == pytest.approx((last - first) / 1000 + period_ms, abs=1.5 * period_ms)
+        assert record["slope"] == pytest.approx(1, abs=0.002 if speed == 2 else record["U_slope"] + 1e-4)
+        assert record["missed"] == 0 or speed < 1
+
+
+@pytest.mark.parametrize(("window", "period_ms", "most"), [(100, 10, 3000), (100, 1, 5000), (5000, 1, 18000)])
+def test_the_ring_is_sized_by_need(unix, window, period_ms, most):
+    program = f"""
+import gc
+from cosure._streams.stream import Stream
+import cosure._streams.timer
+def used(**options):
+    gc.collect()
+    before = gc.mem_alloc()
+    stream = Stream((count, Meter()), {window}, {period_ms}, **options)
+    gc.collect()
+    return gc.mem_alloc() - before
+used()
+print(used(timer=timer) - used())
+"""
+    assert 0 < int(streamed(unix, program)[1]) < most  # Twice a board's, with words of 64 bits.

@@ -1,9 +1,11 @@
 """Reading until the interval is small enough, and no longer. docs/guides/noise.md has the reasoning."""
 
-from .._checks import check_number, refuse
+from .._checks import check_number, check_switch, refuse
 from .._evaluate import Terms, combine, resolution_of
 from .._parts import check_count
-from .clock import sleep_ms, ticks_diff, ticks_ms
+from .channels import Channel, attempt
+from .clock import ticks_diff, ticks_ms
+from .pace import Pace, nap
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +24,8 @@ def _within(result: "Result", target: float) -> bool:
 
 def _out_of_reach(result: "Result", target: float) -> bool:
     """Would U stay above `target` even if the noise were averaged away?"""
+    if "clipped" in result.flags:  # No later reading undoes that.
+        return True
     terms = result._terms
     if not terms:
         return False
@@ -35,12 +39,17 @@ def _out_of_reach(result: "Result", target: float) -> bool:
 
 
 def measure(
-    read: "Callable[[], Any]", meter: "Any", U: float, period_ms: int = 10, timeout_ms: int = 10000
+    read: "Callable[[], Any]",
+    meter: "Any",
+    U: float,
+    period_ms: int = 10,
+    timeout_ms: int = 10000,
+    jitter: bool = True,
 ) -> "Result":
     """Reset `meter`, and give it a `read()` every `period_ms` until its 95 % interval is within ±U.
 
     A read that raises counts as a rejected reading. The result is flagged `not-reached` after
-    `timeout_ms`, or as soon as the terms that no averaging reduces are too large.
+    `timeout_ms`, or as soon as the terms that no averaging reduces are too large. `jitter` is as for `run`.
     """
     if not callable(read):
         refuse("read", read, "a function that returns a reading")
@@ -50,29 +59,29 @@ def measure(
         refuse("U", U, "above 0")
     check_count("period_ms", period_ms, 0)
     check_count("timeout_ms", timeout_ms, 0)
-    meter.reset()
-    began = ticks_ms()
-    count = due = 0
+    pace = Pace(period_ms, check_switch("jitter", jitter))
+    channel = Channel(meter)
+    channel.reset()
     look = _FIRST_LOOK
+    result = None
+    began = ticks_ms()
+    pace.start()
     while True:
-        try:
-            x = read()
-        except Exception:
-            x = None
-        meter.add(x)
-        count += 1
-        result = None
-        if count == look:  # A result takes as long as hundreds of readings, so the looks grow apart.
-            result = meter.result()
-            if (count - result.rejected >= _FEWEST and _within(result, U)) or _out_of_reach(result, U):
-                break
-            look = max(count + count // 4, _FEWEST)
-        elapsed = ticks_diff(ticks_ms(), began)
-        due = max(due + period_ms, elapsed)
-        if due >= timeout_ms:
+        wait = pace.wait()
+        if channel.count and ticks_diff(ticks_ms(), began) + max(wait + 999, 0) // 1000 >= timeout_ms:
             break
-        sleep_ms(due - elapsed)
-    result = result or meter.result()
+        if wait > 0:
+            nap(wait)
+            continue
+        pace.begin()
+        channel.add(attempt(read))
+        result = None
+        if channel.count == look:  # A result takes as long as hundreds of readings, so the looks grow apart.
+            result = channel.flagged(meter.result())
+            if (look - result.rejected >= _FEWEST and _within(result, U)) or _out_of_reach(result, U):
+                break
+            look = max(look + look // 4, _FEWEST)
+    result = result or channel.flagged(meter.result())
     if not _within(result, U):
-        result.flags.append("not-reached")
+        result._flag("not-reached")
     return result

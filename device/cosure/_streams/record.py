@@ -1,7 +1,7 @@
 """Results as records: one line of JSON each. docs/reference/records.md has the format.
 
 Besides a Result, `emit` takes anything with name, unit, mean, flags, `_exact_mean()`, `_span_ms` and
-`_record_fields()`. That method gives the rest of the record as text, each field with a comma before it.
+`_record_fields()`. That method gives the rest of the record in pieces, each field with a comma before it.
 """
 
 import os
@@ -182,7 +182,7 @@ def _result_fields(result: "Result") -> "Iterator[str]":
 def fields(result: "Any", raw: "Iterable | None" = None, slope: "tuple | None" = None) -> "Iterator[str]":
     """The long part of a record, in pieces that each take little time and no long stretch of heap."""
     if hasattr(result, "_record_fields"):
-        yield result._record_fields()
+        yield from result._record_fields()
     else:
         for text in _result_fields(result):
             yield nulled(text)

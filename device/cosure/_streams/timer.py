@@ -1,12 +1,7 @@
 """A stream's readings from a machine.Timer, so that sampling goes on while the main loop makes records."""
 
-import gc
-from array import array
-
 from .._checks import CPYTHON, refuse
-from .clock import ticks_diff, ticks_ms, ticks_us
-from .pace import LONG_MS, Pace
-from .record import FLOATS
+from .channels import Shelf, attempt
 
 try:
     from micropython import alloc_emergency_exception_buf
@@ -21,206 +16,125 @@ else:
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
-_QUICK_US = 500  # Reads that take longer would hold up USB and every other interrupt.
-_QUEUE = 8  # So many soft callbacks can wait.
-_TRIAL_MS = 20  # A first row that is no older than this counts for the moment when the timer starts.
+    from .pace import Pace
 
 
 class Timed:
-    """A feed, used as `Polled` is. It holds up to `room` ticks, and reads for `total`, or without end.
+    """Stands in for a Pace, and its `reads` for the sources', with what the timer has read meanwhile.
 
-    The timer puts a row in a ring for each tick: ticks_us, ticks_ms, and one reading a source. It alone
-    moves `_head`, and the main loop alone moves `_tail`, so neither needs a lock. Ticks that have no row or
-    a late one, whatever the cause, show in the rows' times.
+    The timer only asks the pace whether a reading is due, so the board's clock sets the times, however the
+    timer runs. Up to `room` ticks wait in a ring. The callback alone moves `_head`, and the main loop alone
+    moves `_tail`, so neither needs a lock. It reads for `total` ticks, or without end.
 
-    A soft timer's callbacks wait for garbage collection, and those that find their queue full are lost. A
-    hard one's come on time, but must not allocate. So the timer is hard only while the reads bear that.
-    `raw` and `hard` are as for `run`.
+    A soft timer's callbacks wait for garbage collection. A hard one's come on time, but must not allocate.
     """
 
-    in_task = False  # Ctrl-C may end asyncio's loop, and tell no task. Then the timer has to stop itself.
-
     def __init__(
-        self,
-        timer: "Any",
-        pace: Pace,
-        reads: list,
-        room: int,
-        raw: bool,
-        total: "int | None",
-        hard: "bool | None",
+        self, timer: "Any", pace: "Pace", reads: list, room: int, raw: bool, total: "int | None", hard: bool
     ) -> None:
         if isinstance(timer, type) or not (hasattr(timer, "init") and hasattr(timer, "deinit")):
             refuse("timer", timer, "a machine.Timer, such as Timer(-1), or Timer(0) on an ESP32")
-        self._timer = timer
+        self.timer = timer
         self._pace = pace
-        self._reads = reads
-        self._width = 2 + len(reads)
-        self._ring = [None] * (self._width * (room + 1))  # type: list
-        # As in a Channel: many floats wait while a record with raw readings is made.
-        self._floats = array(FLOATS, range(len(self._ring))) if raw else None  # type: Any
-        self._head = self._tail = 0
+        self._sources = reads
         self._left = total if total and total < 1 << 29 else None  # A bigger integer would allocate.
-        self._nap = min(max(pace.period // 8, 2000), 50000)
-        self._wanted = hard
-        self.hard = self._halted = False
-        self._halting = self._halt  # A hard interrupt cannot bind a method.
-        self._unread = None  # type: int | None  # So many sources were left when a hard interrupt gave up.
-        self._fresh = None  # type: int | None  # The row with which the timer began again.
-        self._phase = 0  # How late the last row was that came in time.
-        self._ending = None  # type: BaseException | None
-
-    def start(self) -> None:
-        """Take the first row as a trial of the reads, and then start the timer."""
-        ring = self._ring
-        used = 0 if CPYTHON else gc.mem_alloc()
-        self._pace.start()
-        self._take_row(self._reads)
-        quick = ticks_diff(ticks_us(), ring[0]) < _QUICK_US  # First, since mem_alloc takes a millisecond.
-        frugal = not CPYTHON and gc.mem_alloc() == used
-        integers = all(isinstance(x, int) for x in ring[2 : self._width])
-        if integers:
-            self._floats = None
-        hard = frugal and quick and integers if self._wanted is None else self._wanted
-        if ticks_diff(ticks_ms(), ring[1]) < _TRIAL_MS:
-            self._pace.start()
-            ring[:2] = [ticks_us(), ticks_ms()]
-        self._set_timer(hard)
-
-    def _set_timer(self, hard: bool) -> None:
-        period_ms = self._pace.period // 1000
         self.hard = hard
-        self._halted = False
-        if not hard:
-            self._timer.init(period=period_ms, callback=self._sample)
-            return
-        try:
-            self._timer.init(period=period_ms, callback=self._sample, hard=True)
-        except (TypeError, ValueError):  # Older firmware, or a port with no hard timers.
-            self._set_timer(False)
+        self._lost = [0] * (room + 1)  # For each tick in the ring, the time that was lost before it.
+        self._shelves = [Shelf(room + 1, raw) for _ in reads]
+        self._head = 1  # The place to fill next.
+        self._tail = 0  # The place that the main loop reads from.
+        self._next = None  # type: int | None  # The source to read next, once a tick has begun.
+        self._running = False  # Until it is, the callback does nothing, and the main loop may do its work.
+        self._raised = None  # type: BaseException | None
+        self._early = 500 if pace.longest_delay else pace.period // 4  # So soon a reading may be taken.
+        self._nap = min(max(pace.period // 8, 2000), 50000)
+        self._callback = self._sample  # Binding a method allocates.
+        self._halt = lambda _: timer.deinit()
+        self.reads = [self._reader(shelf) for shelf in self._shelves]
+        self.start = pace.start
+
+    def _reader(self, shelf: Shelf) -> "Callable[[], Any]":
+        return lambda: shelf.take(self._tail)
+
+    def wait(self) -> int:
+        if not self._running:
+            self._pass_on()
+            if self._left != 0 and self._head != self._tail:
+                self._set_timer()
+                self._attend()
+                self._running = True
+        return self._nap if (self._tail + 1) % len(self._lost) == self._head else 0
+
+    def begin(self) -> int:
+        self._tail = (self._tail + 1) % len(self._lost)
+        return self._lost[self._tail]
 
     def stop(self) -> None:
-        self._left = 0  # Callbacks may still be queued.
-        self.in_task = False
-        self._timer.deinit()
+        self._running = False  # Callbacks may still be queued.
+        self.timer.deinit()
         self._pass_on()
 
     def _pass_on(self) -> None:
-        """Raise, once, what the callback has caught for the main loop."""
-        ending = self._ending
-        if ending is not None:
-            self._ending = None
-            raise ending
+        """Raise, once, what the callback has caught. If a hard interrupt could not go on, turn soft."""
+        raised, self._raised = self._raised, None
+        if self.hard and isinstance(raised, Exception):
+            self.hard = False
+        elif raised is not None:
+            raise raised
+
+    def _set_timer(self) -> None:
+        period_ms = self._pace.period // 1000
+        if self.hard:
+            try:  # Not every port can set a timer from its own interrupt. For jitter, it asks every 1 ms.
+                period = 1 if self._pace.longest_delay else period_ms
+                self.timer.init(period=period, callback=self._callback, hard=True)
+                return
+            except (TypeError, ValueError):  # Older firmware, or a port with no hard timers.
+                self.hard = False
+        self.timer.init(period=period_ms, callback=self._callback)
 
     def _sample(self, timer: object) -> None:
         """The timer's callback."""
         try:
-            full = (self._head + self._width) % len(self._ring) == self._tail
-            if not (full or self._left == 0 or self._halted or self._unread is not None):
-                self._take_row(self._reads)
-            elif self.in_task and self.hard:  # Not every port can stop a timer from its own interrupt.
-                schedule(self._halting, None)
-            else:
-                self._halt(None)
+            if self._running and self._left != 0 and self._head != self._tail:
+                self._attend()
+            elif self._running:  # Perhaps for good: Ctrl-C can end asyncio's loop, and tell no task.
+                self._running = False
+                if self.hard:
+                    schedule(self._halt, None)
+                else:
+                    self.timer.deinit()
             return  # Leaving by a jump would let a Ctrl-C in, past the handler.
-        except BaseException as ending:  # Ctrl-C, which would otherwise end only this callback.
-            self._left = 0
-            self._ending = ending
+        except BaseException as raised:  # Ctrl-C would otherwise end only this callback.
+            self._running = False
+            self._raised = raised
 
-    def _halt(self, _: object) -> None:
-        """A task's timer has nothing to do, perhaps for good. If the task lives, it starts it again."""
-        if self.in_task:
-            self._halted = True
-            self._timer.deinit()
-
-    def _take_row(self, reads: list) -> None:
-        """Fill the row at the head, to its end. `reads` are those that it still lacks."""
-        ring = self._ring
-        at = self._head
-        end = at + self._width
-        ring[at] = ticks_us()
-        ring[at + 1] = ticks_ms()
-        at = end - len(reads)
-        for read in reads:
-            try:
-                ring[at] = x = read()
-            except Exception as error:
-                ring[at] = x = error
-                if self.hard:  # All exceptions there share one object, so the next would spoil this one.
-                    # A MemoryError is no fault of the sensor's, which is read again.
-                    self._unread = end - at - (not isinstance(error, MemoryError))
-                    return
-            if self._floats and type(x) is float:
-                self._floats[at] = x
-                ring[at] = float
-            at += 1
-        self._head = end % len(ring)
-        if self._left:
-            self._left -= 1
-
-    def wait(self) -> int:
-        self._pass_on()
-        if self._unread is not None or (self._halted and self._left != 0):
-            self._restart()
-        return self._nap if self._tail == self._head else 0
-
-    def _restart(self) -> None:
-        """Begin a new grid of ticks. If a hard interrupt has left its row, finish that and turn soft."""
-        self._timer.deinit()
-        self._fresh = self._head
-        if self._unread is not None:
-            self.hard = False
-            self._take_row(self._reads[len(self._reads) - self._unread :])
-            self._unread = None
-        self._set_timer(self.hard)
-
-    def begin(self) -> None:
+    def _attend(self) -> None:
+        """Read what is due, and see that the timer comes again."""
         pace = self._pace
-        at = self._tail
-        step = pace.move_to(self._ring[at], self._ring[at + 1])
-        self._next = at + 2
-        if at == self._fresh:
-            self._fresh = None
-            lost = max(pace.late, 0)
+        if self._next is None and pace.wait() <= self._early:
+            self._lost[self._head] = pace.begin(self._running)
+            self._next = 0
+        while self._next is not None:
+            self._read_next(self._next)
+        if pace.longest_delay and not self.hard:  # It repeats, in case a callback finds the queue full.
+            self.timer.init(period=max((pace.wait() + 500) // 1000, 1), callback=self._callback)
+
+    def _read_next(self, source: int) -> None:
+        """All exceptions in a hard interrupt share one object, so after one the main loop takes over."""
+        x = attempt(self._sources[source])
+        giving_up = self.hard and self._running and isinstance(x, Exception)
+        if giving_up and isinstance(x, MemoryError):  # No fault of the sensor's, which is read again.
+            raise x
+        self._shelves[source].put(self._head, x)
+        if source + 1 < len(self._sources):
+            self._next = source + 1
         else:
-            lost = self._lost() if step > pace.period and pace.late >= pace.period else 0
-        late = pace.late - lost
-        if late - self._phase >= pace.period:  # Held back by a collection, or by a write to the flash.
-            pace.overdue += 1
-        else:
-            self._phase = max(late, 0)
-        pace.tick(lost)
-
-    def _lost(self) -> int:
-        """The time lost before a late row: the least by which it and the rows after it are late.
-
-        Callbacks that were only held back follow it in a burst, and catch up.
-        """
-        ring = self._ring
-        period = self._pace.period
-        least = late = self._pace.late
-        at = self._tail
-        patience = _QUEUE
-        while least >= period and patience:
-            following = (at + self._width) % len(ring)
-            if following == self._head or ticks_diff(ring[following + 1], ring[at + 1]) > LONG_MS:
-                break
-            late += ticks_diff(ring[following], ring[at]) - period
-            patience = _QUEUE if late < least else patience - 1
-            least = min(least, late)
-            at = following
-        return max(least, 0) // period * period
-
-    def reading(self, read: object) -> "Any":
-        ring = self._ring
-        at = self._next
-        x = ring[at]
-        if x is float:
-            x = self._floats[at]
-        ring[at] = None  # Let it be collected.
-        self._next = at = at + 1
-        if not at % self._width:
-            self._tail = at % len(ring)
-        return x
+            self._next = None
+            self._head = (self._head + 1) % len(self._lost)
+            self._left = self._left and self._left - 1
+        if giving_up:
+            raise x
