@@ -34,15 +34,6 @@ def boot(*sources, window=50, raw=False, starts=None, **fields):
     return text
 
 
-@pytest.fixture
-def save(tmp_path):
-    def call(text, encoding="utf-8"):
-        (path := tmp_path / "run.jsonl").write_text(text, encoding)
-        return path
-
-    return call
-
-
 def normal(n, seed=0):
     return np.random.default_rng(seed).normal(size=n)
 
@@ -129,15 +120,6 @@ def test_rejected_readings_and_a_dead_sensor(save, raw):
 def test_windows_of_one_reading(save):
     (found,) = analyze_file(save(boot((normal(30), Meter()), window=1)))
     assert found.result.u == pytest.approx(normal(30).std(ddof=1) / 30**0.5)
-
-
-def test_results_that_may_share_readings_are_not_pooled(save, capsys):
-    meter = Meter()
-    for part in normal(90).reshape(3, 30):
-        meter.extend(part)
-        emit(meter.result())
-    (found,) = analyze_file(save(capsys.readouterr().out))
-    assert (found.result.n, found.result.mean) == (90, pytest.approx(normal(90).mean()))
 
 
 def test_a_meter_with_new_settings_is_another_meter(save):

@@ -72,6 +72,12 @@ def test_the_report_is_complete_and_self_contained(cli, file, tmp_path):
     run = cli("analyze", file, "--report", tmp_path / "report.html")
     page = Page(tmp_path / "report.html")
     wanted = [run.out.splitlines()[0], "drift by", "Uncertainty budget", "bench.csv", f"cosure {__version__}"]
+    wanted += [
+        "JCGM 100",
+        "Warsza and Korczyński",
+        "Its half-width is the distance",
+        "Here the half-width is",
+    ]
     assert all(text in page.text for text in [*wanted, hashlib.sha256(file.read_bytes()).hexdigest()])
     assert list(page.plots) == ["Readings in time", "Histogram", "Autocorrelation", "Allan deviation"]
     assert {"COS²", "normal"} < set(page.plots["Histogram"])

@@ -10,7 +10,7 @@ from . import Series
 from .repeats import usual_hold
 
 _CHANCE = 1e-4  # That evenly spread readings leave such a gap at one place.
-_LEAST_GAP = 0.7  # Of the gap and the readings beside it together,
+_LEAST_GAP = 0.65  # Of the gap and the readings beside it together,
 _FEWEST_STEPS = 2.5  # and in steps: a converter may miss a code.
 _STRAYS = 10  # One in so many of the smaller group may lie in the gap, as when a load switches.
 _FEWEST_BESIDE = 4
