@@ -41,12 +41,11 @@ def result_of(readings, **settings):
 
 
 def weighing(grams):
-    cell = Meter(name="cell")
-    cell.extend(1000 + normal(15))
-    tare = cell.result().named("tare")
-    cell.reset()
-    cell.extend(1000 + 400 * grams + normal(15, 1))
-    return ((cell.result() - tare) * known(0.0025, u=1e-6).named("span")).named("mass", "g")
+    tare, cell = (
+        result_of(1000 + normal(15), name="tare"),
+        result_of(1000 + 400 * grams + normal(15, 1), name="cell"),
+    )
+    return ((cell - tare) * known(0.0025, u=1e-6).named("span")).named("mass", "g")
 
 
 def test_deep_sleep(said, cli, tmp_path):
@@ -119,7 +118,7 @@ def test_a_running_total_is_not_counted_thrice(save):
     (found,), (bounded,) = analyze_file(path), analyze_file(path, tolerance=3, offset=1)
     assert (found.result.n, found.as_dict()["history"]["n"]) == (90, [30, 60, 90])
     again = [result_of(readings[:n], tolerance=3, offset=1) for n in (30, 60, 90)]
-    assert bounded.history.course.U == pytest.approx([result.U for result in again], rel=1e-3)
+    assert pytest.approx([result.U for result in again], rel=1e-3) == bounded.history.course.U
     assert bounded.result.mean == pytest.approx(readings.mean() + 1)
 
 

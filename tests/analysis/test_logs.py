@@ -7,7 +7,7 @@ from datetime import datetime, timezone
 import numpy as np
 import pytest
 
-from cosure import AngleMeter, LevelMeter, Meter, emit, run
+from cosure import AngleMeter, LevelMeter, Meter, run
 from cosure_host import CosureError
 from cosure_host._analysis import analyze_file, write_report
 from cosure_host._files import read_readings

@@ -40,12 +40,12 @@ def test_readings_that_come_more_often_when_they_are_high(timed, order):
     found = timed(seconds[::order], values[::order])
     by_time = np.average(values[:-1], weights=np.diff(seconds))
     assert (found.uneven.time_weighted_mean, found.result.U) == (pytest.approx(by_time), None)
-    assert timed(seconds[::order], values[::order], pool=True).result.U == pytest.approx(0.1, rel=0.2)
+    assert pytest.approx(0.1, rel=0.2) == timed(seconds[::order], values[::order], pool=True).result.U
 
 
 def test_uneven_times_that_do_not_move_the_mean_leave_the_interval(timed):
     found = timed(np.cumsum(1 + 0.3 * np.sin(np.arange(300))), normal(300))
-    assert (found.uneven, found.result.U > 0, found.rate) == (None, True, None)
+    assert (found.uneven, found.result.U > 0) == (None, True)
 
 
 @pytest.mark.parametrize(

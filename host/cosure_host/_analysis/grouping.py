@@ -99,6 +99,6 @@ def _room_of(group: Group, groups: tuple[Group, ...]) -> tuple[float, float]:
     ends = (
         end or 0 for other in groups if other is not group for end in (other.result.min, other.result.max)
     )
-    gap = min(max(low - end, end - high) for end in ends) or 1
+    gap = min(abs(end - side) for end in ends for side in (low, high)) or 1
     unit = 10.0 ** math.floor(math.log10(gap / 3))
     return math.floor((low - gap / 3) / unit) * unit, math.ceil((high + gap / 3) / unit) * unit

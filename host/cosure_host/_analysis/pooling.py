@@ -12,7 +12,7 @@ from .._maths.meter.noise import steady
 from .._maths.meter.result import Result
 from .._maths.meter.statistics import Brief, Statistics, batch_size, table_of
 from .._maths.meter.windows import Windows
-from .._maths.series import Series
+from .._maths.series import Indices, Series
 from .._maths.series.drift import find_drift
 from .._maths.series.groups import are_rare, find_cuts
 from .._records.logged_windows import Kept, LoggedWindows
@@ -26,6 +26,7 @@ from .options import Options
 from .timeline import lay_out
 
 _DISAGREE_BELOW = 0.005  # The p-value at which the windows are said to disagree.
+_APART = 3  # Standard deviations.
 _OFTEN_SPIKY = 0.1  # Of the windows. Noise alone has the flag on one in a hundred at most.
 
 
@@ -42,11 +43,7 @@ def analyse_sums(meter: MeterLog, windows: LoggedWindows, options: Options) -> A
     drift = None
     if check:
         filled = np.flatnonzero(windows.stated.n)
-        noise = np.nanmedian(windows.stated.std) if (windows.stated.n > 1).any() else 0
-        cuts = find_cuts(check.means, max(step, noise * abs(settings.scale / meter.settings.scale)))
-        parts = (
-            windows[filled[places]] for places in places_of_groups(check.means, [] if meter.truth else cuts)
-        )
+        parts = [] if meter.truth else _parted(windows, filled, check.means, options)
         groups = tuple(Group(_flagged(_pooled(part, options).result(), part), part.line) for part in parts)
         middles = timeline.middles
         if line := find_drift(check.means, middles[filled]):
@@ -69,6 +66,17 @@ def analyse_sums(meter: MeterLog, windows: LoggedWindows, options: Options) -> A
         options=options,
         groups=groups,
     )
+
+
+def _parted(windows: LoggedWindows, filled: Indices, means: Series, options: Options) -> list[LoggedWindows]:
+    """The `filled` windows in groups, if their means lie further apart than their readings scatter."""
+    scale = abs(options.settings.scale)
+    stds = _sums(windows).own.std[filled] * scale
+    usual = float(np.median(stds))
+    # A window that holds a spike, or the change itself, owes its mean to a part of its readings.
+    whole = stds <= np.maximum(_APART * usual, np.abs(means - np.median(means)) / _APART)
+    cuts = find_cuts(means[whole], max((options.settings.step or 0) * scale, usual), are_means=True)
+    return [windows[filled[places]] for places in places_of_groups(means, cuts)]
 
 
 def _has_two_levels(result: Result) -> bool:

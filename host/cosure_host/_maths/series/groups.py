@@ -16,6 +16,7 @@ _STRAYS = 10  # One in so many of the smaller group may lie in the gap, as when 
 _FEWEST_BESIDE = 4
 _DEEPEST = 4  # Times that a group is parted again.
 _FEW, _FEW_SHARE, _RARE_SHARE = 3, 0.2, 0.05
+_SPARE_BITS = (2, 4, 8, 16, 17, 32, 64)  # The steps of codes that were moved to the top of 16 bits.
 _ANGLES = (360, math.tau)
 _REGISTER_BITS = (8, 10, 12, 14, 16, 18, 20, 24, 32)
 _NARROW = 12  # Bits. A stray reading may well lie at the other end of so short a range.
@@ -27,15 +28,18 @@ def are_rare(count: int, n: int) -> bool:
     return count <= _FEW_SHARE * n if count <= _FEW else count < _RARE_SHARE * n
 
 
-def find_cuts(readings: Series, step: float) -> list[float]:
-    """The values between the groups, in rising order; none if the readings are one group."""
+def find_cuts(readings: Series, step: float, *, are_means: bool = False) -> list[float]:
+    """The values between the groups, in rising order; none if the readings are one group.
+
+    A few readings are no group, unless they `are_means` of many.
+    """
     ordered = np.sort(readings)
-    if np.count_nonzero(np.diff(ordered)) == 1:
+    if np.count_nonzero(np.diff(ordered)) == 1 and not are_means:
         step = 0  # Two bare levels do not show whether they are one step apart.
-    return _cuts(ordered, step, usual_hold(readings), _DEEPEST)
+    return _cuts(ordered, step, usual_hold(readings), _DEEPEST, are_means)
 
 
-def _cuts(ordered: Series, step: float, hold: float, depth: int) -> list[float]:
+def _cuts(ordered: Series, step: float, hold: float, depth: int, are_means: bool) -> list[float]:
     """Two places are tried: where the two sides explain the most variance (Otsu), and the widest gap."""
     n, span = ordered.size, float(ordered[-1] - ordered[0])
     if not depth or n < _FEWEST_BESIDE or span <= _FEWEST_STEPS * step:
@@ -46,8 +50,9 @@ def _cuts(ordered: Series, step: float, hold: float, depth: int) -> list[float]:
         lower, upper = ordered[:at], ordered[at:]
         if _lie_apart(lower[::-1], upper, step, hold):
             few = min(at, n - at) <= max(min(_FEW, _FEW_SHARE * n), 1)
-            cut = [] if few else [float(lower[-1] / 2 + upper[0] / 2)]
-            return [*_cuts(lower, step, hold, depth - 1), *cut, *_cuts(upper, step, hold, depth - 1)]
+            cut = [] if few and not are_means else [float(lower[-1] / 2 + upper[0] / 2)]
+            below, above = (_cuts(side, step, hold, depth - 1, are_means) for side in (lower, upper))
+            return [*below, *cut, *above]
     return []
 
 
@@ -72,7 +77,7 @@ def _lie_apart(lower: Series, upper: Series, step: float, hold: float) -> bool:
 def _may_be_neighbours(low: float, high: float) -> bool:
     """Whether two levels could be a quiet converter's: close for their size, or codes with spare bits."""
     gap = high - low
-    return gap <= max(1, abs(low) / 4, abs(high) / 4) or gap in (2, 4, 8, 16, 17, 32, 64)
+    return gap <= max(1, abs(low) / 4, abs(high) / 4) or (gap in _SPARE_BITS and (low + 1) % gap <= 2)
 
 
 @dataclass(frozen=True)
