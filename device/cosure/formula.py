@@ -95,7 +95,7 @@ class Formula:
         return linear.as_ratio(self._linear.value)
 
     def _record_fields(self) -> "Iterator[str]":
-        return "".join(itemised.record_fields(self))
+        return itemised.record_fields(self)
 
     def __repr__(self) -> str:
         return statement(self, self.mean)

@@ -35,6 +35,7 @@ class Curve:
     name: str
     unit: str
     dof: float
+    id: str | None
     def __init__(
         self,
         low: float | str,
@@ -51,6 +52,7 @@ class Curve:
         drifts: tuple[object, ...] = (),
         u_row: tuple[float, float] = (0, 0),
         points: tuple[object, ...] = (),
+        id: str | None = None,
     ) -> None: ...
     def __call__(self, reading: _Operand, other: _Operand | None = None) -> Formula: ...
 
