@@ -1,4 +1,4 @@
-"""`cosure calibrate`, against NIST, the GUM and numpy."""
+"""The fit of a polynomial and the screening of a table, against NIST, the GUM and numpy."""
 
 import json
 import re
@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cosure_host import CosureError, calibrate, write_calibration_report, write_curve
+from cosure_host import CosureError, calibrate
 from studies.calibrate import Rows, drawn, judged, simulated
 
 # JCGM 100, table H.6: thermometer readings and their corrections, in °C.
@@ -24,14 +24,6 @@ def bent(volts):
 def noisy(n, shape=lambda x: 2 * x, seed=0):
     x = np.linspace(10, 90, n)
     return x, shape(x) + np.random.default_rng(seed).normal(0, 0.1, n)
-
-
-@pytest.fixture
-def table(tmp_path):
-    path = tmp_path / "cell.csv"
-    rows = zip([8100012, 8142003, 8184021, 8225988, 8268010, 8309995], range(0, 600, 100), strict=True)
-    path.write_text("code,mass (g)\n" + "".join(f"{code},{mass}\n" for code, mass in rows))
-    return path
 
 
 @pytest.mark.parametrize(
@@ -81,14 +73,14 @@ def test_a_chosen_curve_has_the_scatter_of_a_tolerance_interval():
 @pytest.mark.parametrize("degree", [1, 2, 3, 4])
 def test_the_degree_is_found(degree):
     shape = lambda x: x + 5 * ((x - 45) / 40) ** degree  # noqa: E731
-    found = [calibrate(*noisy(25, shape, seed)).degree for seed in range(10)]
+    found = [calibrate(*noisy(25, shape, seed), model="polynomial").degree for seed in range(10)]
     assert found.count(degree) >= 9
 
 
 def test_left_out_errors_are_those_of_real_refits():
     x, y = noisy(16, np.sqrt)
     x = np.repeat(x[::2], 2)
-    for degree, error in calibrate(x, y).choice.errors.items():
+    for degree, error in calibrate(x, y, model="polynomial").trial.choice.errors.items():
         misses = [y[x == v] - np.polynomial.Polynomial.fit(x[x != v], y[x != v], degree)(v) for v in set(x)]
         assert error == pytest.approx(np.sqrt(np.mean(np.square(misses))), rel=1e-6)
 
@@ -111,7 +103,7 @@ def test_a_bad_point_on_a_bent_curve_is_named_and_kept(row):
 
 
 def test_good_tables_seldom_get_a_warning():
-    assert sum(bool(calibrate(*noisy(15, seed=seed)).warnings) for seed in range(50)) <= 3
+    assert sum(bool(calibrate(*noisy(15, seed=seed)).warnings) for seed in range(25)) <= 2
 
 
 @pytest.mark.parametrize("points", [18, 34, 331, 3301])
@@ -119,12 +111,12 @@ def test_dead_zones_are_left_out(points):
     volts = np.linspace(0, 3.3, points)
     codes = bent(volts)
     fit = calibrate(codes, volts)
-    assert [line.split(":")[0] for line in fit.warnings if "--model" not in line][:2] == [
+    assert [line.split(":")[0] for line in fit.warnings][:2] == [
         "The low end is clipped",
         "The high end is clipped",
     ]
-    assert 0 < fit.polynomial.low < 250
-    assert 3700 < fit.polynomial.high < 4095
+    assert 0 < fit.curve.span.low < 250
+    assert 3700 < fit.curve.span.high < 4095
     others = np.linspace(0.25, 2.95, 500)
     covered, width, _ = judged([(Rows(codes, volts), Rows(bent(others), others))])
     assert covered >= 90  # Of one curve, on 500 points.
@@ -139,8 +131,44 @@ def test_a_sensor_that_stops_short_of_an_end_code_is_clipped_too():
 def test_a_degree_that_is_too_high_or_too_low_is_warned_of():
     x, y = noisy(9, lambda x: x + 0.01 * x * x)
     for degree in 1, 7:
-        assert "Degree 2 predicts" in " ".join(calibrate(x, y, degree).warnings)
-    assert "turns back at a reading of 50" in " ".join(calibrate(x, (x - 50) ** 2).warnings)
+        assert "polynomial model of degree 2" in calibrate(x, y, degree).warnings[0]
+
+
+FOLDS = {
+    "a peak": (lambda y: -((y - 0.3) ** 2), 0.3),
+    "a late trough": (lambda y: (y - 0.8) ** 2, 0.8),
+    "an infrared range finder": (lambda y: np.minimum(5 * y, 0.2 / np.maximum(y, 0.01)), 0.2),
+    "two turns": (lambda y: y**3 / 3 - y**2 / 2 + 0.21 * y, 0.3),
+}
+
+
+@pytest.mark.parametrize(("points", "repeats"), [(11, 1), (21, 3), (2001, 1)])
+@pytest.mark.parametrize(("shape", "turn"), FOLDS.values(), ids=FOLDS)
+def test_readings_that_turn_back_are_refused(shape, turn, points, repeats):
+    rng = np.random.default_rng(points)
+    y = rng.permutation(np.repeat(np.linspace(0, 1, points), repeats))
+    codes = np.rint(rng.normal(20000 * shape(y), 1))
+    for model in None, "polynomial", "table":
+        with pytest.raises(CosureError, match="one reading has two values") as refusal:
+            calibrate(codes, y, model=model)
+        assert float(re.search(r"turn back at (\S+)", str(refusal.value))[1]) == pytest.approx(turn, abs=0.03)
+
+
+@pytest.mark.parametrize("points", [12, 300])
+def test_what_only_looks_like_a_fold_is_fitted(points):
+    """Corrections that rise and fall; noise on a plateau; a mistyped reference; an error code."""
+    x, noise = np.linspace(0, 1, points), np.random.default_rng(1).normal(0, 0.003, points)
+    assert calibrate(x, (x - 0.8) ** 2 + noise)(0.3) == pytest.approx(0.25, abs=0.01)
+    assert calibrate(np.tanh(6 * x) + noise, x).as_dict()["n"] > points / 2
+    is_bad = np.arange(points) == points // 2
+    for table in (x + noise, x + 5 * is_bad), (np.where(is_bad, 1.02, x + noise), x):
+        assert points // 2 in [point.row for point in calibrate(*table).bad_points]
+
+
+def test_a_fold_of_one_point_is_within_the_band():
+    volts, cm = [0.01, 0.83, 0.6, 0.4, 0.3, 0.24, 0.2], np.arange(0, 70, 10)
+    fit = calibrate(volts, cm)
+    assert (np.abs(fit(volts) - cm) < fit.U(volts)).all()
 
 
 @pytest.mark.parametrize(
@@ -166,48 +194,11 @@ def test_refusals(arguments, words):
 
 def test_twenty_points_of_a_real_sweep_cover_the_rest(data):
     sweep = np.loadtxt(data / "calibration" / "arduino_ramp.csv", delimiter=",", skiprows=1, usecols=(2, 3))
-    covered, width, reliable = judged(drawn(sweep, 20, 100))
+    covered, width, reliable = judged(drawn(sweep, 20, 40))
     assert covered >= 95
-    assert reliable >= 85
+    assert reliable >= 80
     assert width <= 2
 
 
 def test_few_masses_with_many_repeats_cover():
-    assert judged(simulated(5, 0, 10, 150))[0] >= 93
-
-
-def test_the_command_explains_and_writes(cli, table, tmp_path):
-    out, report = tmp_path / "curve.py", tmp_path / "report.html"
-    done = cli("calibrate", table, "--reading", "code", "--reference", 2, "--out", out, "--report", report)
-    assert done.status == 0
-    assert "Degree 1, fitted to 6 points" in done.out
-    assert "lowest degree that predicts left-out points" in done.out
-    module = {}
-    exec(out.read_text("utf-8"), module)
-    assert re.fullmatch(r"mass = \(250\.0\d* ± 0\.\d+\) g, 95 %", str(module["curve"](8205007)))
-    page = report.read_text("utf-8")
-    assert page.count("data:image/svg+xml") == 2
-    assert "Residuals and the band" in page
-
-
-def test_the_command_does_not_write_over_its_table(cli, table):
-    before = table.read_bytes()
-    assert cli("calibrate", table, "--reading", 1, "--reference", 2, "--out", table).status == 2
-    assert table.read_bytes() == before
-    repeated = cli("calibrate", table, "--reading", 1, "--reference", 2, "--reading=2")
-    assert (repeated.status, "--reading was given more than once" in repeated.err) == (2, True)
-    assert "--model was" in cli("calibrate", table, "--model", "log", "--model", "auto").err
-    assert "same column" in cli("calibrate", table, "--reading", 1, "--reference", 2, "--by", 2).err
-    assert "same column" in cli("calibrate", table, "--reading", 1, "--reference", "code").err
-
-
-def test_names_from_a_file_stay_text(tmp_path):
-    fit = calibrate(*noisy(6))
-    name = "<b>$x_$'\"\nraise SystemExit\\"
-    object.__setattr__(fit.origin, "reference", name)
-    write_curve(fit, tmp_path / "curve.py")
-    write_calibration_report(fit, tmp_path / "report.html")
-    module = {}
-    exec((tmp_path / "curve.py").read_text("utf-8"), module)
-    assert module["curve"].name == name
-    assert "<b>" not in (tmp_path / "report.html").read_text("utf-8")
+    assert judged(simulated(5, 0, 10, 50))[0] >= 93

@@ -1,5 +1,6 @@
 """A fitted curve on the board, against numpy's fit of the same table."""
 
+import json
 from math import hypot, sqrt
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from cosure_host._records.formula_records import check_formula
 from studies.calibrate import SENSORS
 from support import records_in
 
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 CODES = np.rint(np.linspace(8_000_000, 8_400_000, 15))
 
 
@@ -118,12 +120,24 @@ def test_a_second_input_is_neither_left_out_nor_ignored():
 
 
 def test_a_module_of_release_0_2_0_gives_what_it_gave(value_of):
-    module = (Path(__file__).parents[1] / "fixtures" / "curve-0.2.0.py.txt").read_bytes()
+    module = (FIXTURES / "curve-0.2.0.py.txt").read_bytes()
     program = "from curve import curve\n[(f.mean, f.U, f.flags) for f in map(curve, (8333333, 8600000))]"
     assert value_of(program, files={"curve.py": module}) == [
         (approx(554.1312587), approx(0.2299381, rel=1e-5), []),
         (approx(1183.630071), approx(0.3351073, rel=1e-5), ["extrapolated"]),
     ]
+
+
+def test_the_modules_of_release_0_3_0_give_what_they_gave(board):
+    curves = json.loads((FIXTURES / "curves-0.3.0.json").read_text("utf-8")).values()
+    program = [
+        each["module"] + "".join(f"emit(curve(*{use['at']}))\n" for use in each["gave"]) for each in curves
+    ]
+    uses = [use for each in curves for use in each["gave"]]
+    for record, use in zip(records_in(board("".join(program))), uses, strict=True):
+        assert record["mean"] == approx(use["mean"], abs=0.002 * use["U"])
+        assert (record["U"], record["flags"]) == (approx(use["U"], rel=1e-3), use["flags"])
+        assert (record["inputs"][0]["id"], check_formula(record)) == (None, ("curve", []))
 
 
 def _every_kind():

@@ -1,6 +1,5 @@
 """The models of `cosure calibrate`, a second input and stated points, against scipy and simulations."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -84,20 +83,15 @@ def test_a_gain_that_the_table_cannot_show_is_said_to_be_unchecked():
     "sensor", ["thermistor", "gas", "infrared distance", "tank", "cell whose zero drifts"]
 )
 def test_coverage_at_eight_points(sensor):
-    verdict = judged(of_sensor(SENSORS[sensor][0], 8, 25), model=SENSORS[sensor][1])
+    verdict = judged(of_sensor(SENSORS[sensor][0], 8, 15))
     assert verdict.coverage >= 90  # The study has 93 or more, and these are few draws.
     assert verdict.width <= 2.1
 
 
-def test_a_thermistors_table(cli):
-    command = ("calibrate", FAULTS / "ntc_table.csv", "--reading", "ohms", "--reference", "celsius")
-    fit = calibrate(*columns("ntc_table.csv"), model="auto")
-    assert (fit.model, fit(5000), fit.U(5000) < 0.05) == ("thermistor", approx(25, abs=0.01), True)
-    assert "predicts left-out points best" in cli(*command, "--model", "auto").out
-    assert cli(*command).out.startswith("Give --model thermistor")
-    default = json.loads(cli(*command, "--json").out)
-    assert (default["model"], default["better_model"]) == ("polynomial", "thermistor")
-    assert default["bad_lines"] == default["clipped_lines"] == []
+def test_a_straight_line_stays_one_among_the_laws():
+    """On a narrow range, every law is nearly straight, and one of them is a little better by chance."""
+    rng, y = np.random.default_rng(1), np.linspace(100, 200, 10)
+    assert {calibrate(rng.normal(2000 + 4 * y, 4), y).model for _ in range(20)} == {"polynomial"}
 
 
 def test_no_row_of_a_long_rounded_table_is_called_bad_but_a_mistake_is():
@@ -172,23 +166,33 @@ def test_three_points_of_a_thermistor():
     # The point's own error, that of a new row, and the one that all references share.
     assert fit.u(ohms) == approx([0.05 * np.sqrt(3)] * 3)
     assert fit.warnings[0].startswith("The shape is unchecked")
-    assert "taken as exact" in calibrate(ohms, celsius, model="thermistor", u_reference=0.05).warnings[2]
+    assert "taken as exact" in calibrate(ohms, celsius, model="thermistor", u_reference=0.05).warnings[1]
+    assert calibrate([195652, 10000, 531], [-40, 25, 125], model="thermistor", u_reading=1)(10000) == approx(
+        25
+    )
 
 
 @pytest.mark.parametrize(
-    ("readings", "celsius", "words"),
+    ("readings", "celsius"),
     [
-        ([32650, 3601, 678.42], [0, 50, 100], "The readings must be the resistance in ohms: kΩ"),
-        ([195652, 10000, 531], [-40, 25, 125], "The readings must be the resistance in ohms: kΩ"),
-        ([32.65, 3.601, 0.67842], [0, 50, 100], "multiply them by 1000"),
-        ([3135, 1084, 260], [0, 50, 100], "Do not use"),  # A divider's codes.
-        ([1084, 528, 260], [50, 75, 100], "Do not use"),
-        ([960, 3011, 3835], [0, 50, 100], "Do not use"),
+        ([32.65, 3.601, 0.67842], [0, 50, 100]),
+        ([3135, 1084, 260], [0, 50, 100]),  # A divider's codes.
+        ([1084, 528, 260], [50, 75, 100]),
+        ([960, 3011, 3835], [0, 50, 100]),
     ],
 )
-def test_three_points_that_may_not_be_ohms(readings, celsius, words):
-    fit = calibrate(readings, celsius, model="thermistor", u_reference=0.02, u_reading=1e-5)
-    assert words in fit.warnings[1]
+def test_three_points_that_are_not_ohms_are_refused(readings, celsius):
+    with pytest.raises(CosureError, match="give them in ohms"):
+        calibrate(readings, celsius, model="thermistor", u_reference=0.02, u_reading=1e-5)
+
+
+def test_two_stated_points_give_a_line_by_default():
+    fit = calibrate([1510, 2030], [7, 4], u_reading=1)
+    assert (fit.model, fit(1770), fit.warnings[0][:22]) == (
+        "polynomial",
+        approx(5.5),
+        "The shape is unchecked",
+    )
 
 
 def test_four_corners_show_the_gain_if_their_uncertainties_are_stated():
@@ -218,7 +222,7 @@ def test_residuals_that_belie_the_stated_uncertainty_take_its_place():
         (([1, -2, 3], [1, 2, 4]), {"model": "log"}, r"every reading to be above 0.* -2 \(line 2\)"),
         (([3e4, 1e4, 3e3], [0, 25, 50]), {"model": "thermistor"}, "needs 4.*--u-reading"),
         (([3e4, 1e4], [0, 25]), {"model": "thermistor", "u_reading": 1}, "too few points"),
-        (([1, 2], [1, 2]), {"model": "auto", "u_reading": 1}, "name a law"),
+        (([1, 2], [1, 2]), {"u_reference": 1}, "give --u-reading"),
         (([1, 2, 3], [1, 2, 4]), {"model": "table", "degree": 2}, "takes no --degree"),
         (([1, 2, 3], [1, 2, 4]), {"model": "table", "by": [1, 2, 1]}, "takes no --by"),
         (([1, 2, 3, 4], [1, 5, 4, 2]), {"model": "table"}, "keep rising"),

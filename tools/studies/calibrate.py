@@ -191,7 +191,7 @@ def _simulations(draws: int) -> None:
 
 
 def main(
-    table: str = "400", reading: str = "", reference: str = "", points: str = "20", model: str = "polynomial"
+    table: str = "400", reading: str = "", reference: str = "", points: str = "20", model: str = "auto"
 ) -> None:
     if not reading:
         _simulations(int(table))

@@ -1,10 +1,9 @@
 """A calibration as a module for the board."""
 
-import os
 from collections.abc import Iterable
 from pathlib import PurePath
 
-from .._documents import write_whole
+from .._documents.writing import File, Output, write_whole
 from .._maths.calibration.interpolation import Interpolation
 from .._maths.calibration.models import POLYNOMIAL, Law
 from .._text import printable
@@ -22,6 +21,12 @@ curve = Curve(
 {arguments}
 )
 """
+# The whole of it, so that a program which begins with a pasted curve is not taken for one.
+MODULE = Output(
+    "a curve that cosure calibrate wrote",
+    r"# Written by cosure calibrate\.\r?\n(?:(?:#|from cosure).*\n|\r?\n)*"
+    r"curve = Curve\(\r?\n(?: .*\n)*\)\s*\Z",
+)
 
 
 def _exact(number: float) -> str:
@@ -66,8 +71,11 @@ def _of_table(curve: Interpolation) -> dict[str, str]:
     return {"series": "()", "points": _column(map(_row, zip(*columns, strict=True)))}
 
 
-def write_curve(calibration: Calibration, path: str | os.PathLike[str]) -> None:
-    """Write a module that defines `curve`, a `cosure.formula.Curve`."""
+def write_curve(calibration: Calibration, path: File, *, force: bool = False) -> None:
+    """Write a module that defines `curve`, a `cosure.formula.Curve`.
+
+    Only with `force` is a file replaced that is no such module.
+    """
     curve, origin = calibration.curve, calibration.origin
     comments = [wording.headline(calibration), wording.basis(calibration)[0], *calibration.warnings]
     if origin.source:
@@ -81,9 +89,10 @@ def write_curve(calibration: Calibration, path: str | os.PathLike[str]) -> None:
         "u_reference": _rounded(calibration.u_reference),
         "name": ascii(origin.reference),
         "unit": ascii(origin.unit),
+        "id": ascii(calibration.id),
     }
     text = _MODULE.format(
         comments="\n".join(f"# {printable(line)}" for line in comments),
         arguments="\n".join(f"    {name}={value}," for name, value in arguments.items()),
     )
-    write_whole(path, text)
+    write_whole(path, text, MODULE, force=force, reading=[origin.source])

@@ -26,15 +26,16 @@ def calibrate(
     degree: int | None = None,
     *,
     u_reference: float = 0,
-    model: str = "polynomial",
+    model: str | None = None,
     by: ArrayLike | None = None,
     u_reading: float | None = None,
 ) -> Calibration:
     """Fit a curve that gives the reference from the reading. Points may repeat.
 
-    `model` is "polynomial", "thermistor", "power", "exponential", "log", "reciprocal", "table", or "auto"
-    for the one that predicts best. Without `degree`, take the lowest that predicts left-out points about
-    as well as any. `by` has a second input for each row, such as the temperature.
+    `model` is "auto" for the one that predicts best, or "polynomial", "thermistor", "power", "exponential",
+    "log", "reciprocal" or "table". It is "auto" by default, and "polynomial" if only `degree` is given.
+    Without `degree`, take the lowest that predicts left-out points about as well as any. `by` has a second
+    input for each row, such as the temperature.
 
     `u_reference` is the standard uncertainty of the references; more points do not reduce it. With
     `u_reading`, that of each reading, the band rests on those two, and so a few points will do.
@@ -55,7 +56,7 @@ def calibrate_file(
     degree: int | None = None,
     *,
     u_reference: float = 0,
-    model: str = "polynomial",
+    model: str | None = None,
     by: str | int | None = None,
     u_reading: float | None = None,
     **options: Any,
@@ -80,8 +81,10 @@ def calibrate_file(
 
 
 def _request(
-    model: str, degree: int | None, u_reference: float, u_reading: float | None, by: bool
+    model: str | None, degree: int | None, u_reference: float, u_reading: float | None, by: bool
 ) -> Request:
+    if model is None:
+        model = "auto" if degree is None else "polynomial"
     names = ["auto", *dict.fromkeys(each.name for each in MODELS)]
     if model not in names:
         raise CosureError(f"model must be one of {', '.join(names)}, not {model!r}")

@@ -1,5 +1,6 @@
 """What `calibrate` returns."""
 
+import hashlib
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +9,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import CosureError
 from .._maths import arguments
-from .._maths.calibration.degree import Choice
 from .._maths.calibration.interpolation import Interpolation
 from .._maths.calibration.models import PLAIN, Law, Stated
 from .._maths.calibration.points import Floats, Table
@@ -36,7 +36,7 @@ class Request:
     @property
     def states_points(self) -> bool:
         """May the curve have as many terms as there are points? A line must then have been asked for."""
-        has_shape = self.model != "polynomial" or self.degree is not None
+        has_shape = self.model not in ("auto", "polynomial") or self.degree is not None
         return self.u_reading is not None or (has_shape and self.u_reference > 0)
 
 
@@ -90,13 +90,23 @@ class Calibration:
         return self.curve.polynomial if isinstance(self.curve, Law) else None
 
     @property
-    def choice(self) -> Choice:
-        return self.trial.choice
+    def id(self) -> str:
+        """A short hash of the values and the band, which the module, the report and the records share."""
+        x, by = self.sweep()
+        figures = np.concatenate([x, self(x, by), self.U(x, by=by)], axis=None)
+        return hashlib.sha256(" ".join(f"{each:.10g}" for each in figures).encode()).hexdigest()[:8]
 
     @property
-    def chosen(self) -> bool:
-        """Was the degree left to `choice`?"""
-        return self.request.degree is None
+    def checks_shape(self) -> bool:
+        """Are there more references than any curve of this degree goes through?"""
+        return self.used.level_count > self.trial.choice.degree + 1
+
+    def sweep(self) -> tuple[Floats, Floats | None]:
+        """Readings evenly over the model's axis; and as a column, any second input's ends and middle."""
+        axis, by = self.trial.model.reading, self.used.by
+        low, high = axis.forward(self.curve.span)
+        readings = axis.back(np.linspace(low, high, 201))
+        return readings, np.linspace(by.min(), by.max(), 3)[:, None] if self.origin.by else None
 
     @property
     def u_reference(self) -> float:
@@ -165,6 +175,7 @@ class Calibration:
         curve, origin, model = self.curve, self.origin, self.trial.model
         clipped = np.setdiff1d(self.table.rows, self.used.rows)
         return {
+            "id": self.id,
             "model": model.name,
             "axes": [model.reading.name, model.reference.name],
             "degree": self.degree,
@@ -180,7 +191,7 @@ class Calibration:
             "points": model.scaled(self.used).point_count,
             "low": curve.span.low,
             "high": curve.span.high,
-            "left_out_errors": list(self.choice.errors.values()),
+            "left_out_errors": list(self.trial.choice.errors.values()),
             "better_model": self.better.model.name if self.better else None,
             "clipped_lines": origin.lines[clipped].tolist(),
             "bad_lines": [int(origin.lines[point.row]) for point in self.bad_points],

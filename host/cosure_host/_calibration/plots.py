@@ -10,7 +10,7 @@ from .._maths.calibration.models import PLAIN
 from .._maths.calibration.points import Floats
 from .._text import printable
 from .model import Calibration
-from .wording import is_relative, sweep
+from .wording import is_relative
 
 _MOST_DRAWN = 2000
 
@@ -66,7 +66,7 @@ def _residuals(calibration: Calibration, axes: Axes, places: Floats) -> str:
 
 
 def residuals(calibration: Calibration, axes: Axes) -> str:
-    x, origin = sweep(calibration), calibration.origin
+    (x, _), origin = calibration.sweep(), calibration.origin
     by = (calibration.used.by.min() + calibration.used.by.max()) / 2 if origin.by else None
     band = calibration.U(x, by=by) * (100 / calibration(x, by) if is_relative(calibration) else 1)
     axes.fill_between(x, -band, band, color=BLUE, alpha=0.13, linewidth=0, label="a new value, 95 %")
@@ -91,7 +91,7 @@ def second_input(calibration: Calibration, axes: Axes) -> str:
 
 
 def curve(calibration: Calibration, axes: Axes) -> str:
-    x, table, used, origin = sweep(calibration), calibration.table, calibration.used, calibration.origin
+    (x, _), table, used, origin = calibration.sweep(), calibration.table, calibration.used, calibration.origin
     if origin.by:
         for by, colour in (used.by.min(), GREY), (used.by.max(), GREEN):
             axes.plot(x, calibration(x, by), color=colour, label=f"{_label(origin.by, '')} = {by:.6g}")

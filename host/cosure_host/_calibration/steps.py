@@ -10,13 +10,12 @@ from .._maths.calibration.degree import fit_chosen
 from .._maths.calibration.interpolation import Interpolation, through
 from .._maths.calibration.models import MODELS, POLYNOMIAL, THERMISTOR, Law, Model, Stated
 from .._maths.calibration.points import Table
-from .._maths.calibration.polynomial import Form, Span, can_be_checked, design, fit
-from .._maths.calibration.screening import End, find_bad_points, find_ends, unclipped
+from .._maths.calibration.polynomial import ZERO, Form, Span, can_be_checked, design, fit
+from .._maths.calibration.screening import End, find_bad_points, find_ends, find_fold, unclipped
 from .._maths.calibration.selection import (
-    MUCH_BETTER,
     Trial,
-    misses,
-    much_better,
+    beats,
+    is_like_thermistor,
     simplest_form,
     simplest_of_best,
     survey,
@@ -47,15 +46,14 @@ def _named_models(table: Table, request: Request, origin: Origin) -> list[Model]
         role, values, floor = "reference", table.references, model.reference.floor
     raise CosureError(
         f"the model {model.name} needs every {role} to be above {floor:g}, and the table has "
-        f"{values.min():g} ({where(origin.lines[values <= floor])}): leave such rows out, or try --model auto"
+        f"{values.min():g} ({where(origin.lines[values <= floor])}): leave such rows out, or give no --model"
     )
 
 
 def _require_points(table: Table, model: Model, request: Request, after: str = "") -> None:
     form = simplest_form(table, model, request.degree) if len(table) else Form()
-    degree, count = request.degree or form.lowest, table.point_count
-    terms = form.terms(degree)
-    may_state = request.model not in ("auto", "table")
+    degree, count = form.lowest, table.point_count
+    terms, may_state = form.terms(degree), model.is_law
     if count >= terms + (not (may_state and request.states_points)):
         if table.level_count <= degree:
             raise CosureError(f"too few points: the curve needs {degree + 1} different references{after}")
@@ -63,10 +61,8 @@ def _require_points(table: Table, model: Model, request: Request, after: str = "
     cure = "add points"
     if request.degree and count > form.terms(1):
         cure += f", or use --degree {count - form.terms(1)}"
-    if count == terms:
-        cure += (
-            f", or {'' if may_state else 'name a law with --model and '}give --u-reading and --u-reference"
-        )
+    if count == terms and may_state:
+        cure += ", or give --u-reading and --u-reference"
     what = f"degree {degree}" if model == POLYNOMIAL or request.degree else f"the model {model.name}"
     raise CosureError(
         f"too few points: {what}{' with --by' * bool(form.drifts)} needs {terms + 1} different ones, so that "
@@ -74,28 +70,31 @@ def _require_points(table: Table, model: Model, request: Request, after: str = "
     )
 
 
-def _ends(table: Table, model: Model, request: Request) -> list[End]:
+def _refuse_fold(table: Table, origin: Origin) -> None:
+    if (row := find_fold(table)) is not None:
+        reference = f"{table.references[row]:.6g} {origin.unit or origin.reference}"
+        raise CosureError(
+            f"the readings turn back at {reference} (line {origin.lines[row]}), so one reading has two "
+            "values: calibrate one side of that point, with --lines"
+        )
+
+
+def _ends(table: Table, model: Model) -> list[End]:
     """To a model that cannot follow it, a steep end looks clipped. So a law that suits better has the say."""
     ends = find_ends(table, model, simplest_form(table, model))
     used = unclipped(table, ends)
-    trials = survey(used, [model]) if len(used) < len(table) else []
-    if not trials:
+    if not 3 <= len(used) < len(table):
         return ends
-    better = simplest_of_best(trials) if request.model == "auto" else much_better(used, trials, model)
-    if not (better and better.model.is_law and better.model.takes(table)):
+    best = simplest_of_best(used, survey(used, [model])).model
+    if best == model or not (best.is_law and best.takes(table)):
         return ends
-    others = find_ends(table, better.model, simplest_form(table, better.model))
-    own = min((trial.miss for trial in trials if trial.model == model), default=np.inf)
-    return others if try_model(unclipped(table, others), better.model).miss <= own else ends
+    others = find_ends(table, best, simplest_form(table, best))
+    return others if try_model(unclipped(table, others), best).miss <= try_model(used, model).miss else ends
 
 
-def _only_spoilt(table: Table, law: Trial, rival: Trial) -> bool:
-    """Does the law lose to its rival only through bad points, which the rival bends to follow?"""
-    if not (bad := [point.row for point in find_bad_points(table, law.model, law.form)]):
-        return False
-    rest = table.where(~np.isin(table.rows, bad))
-    own, rivals = misses(try_model(rest, law.model), try_model(rest, rival.model))
-    return own <= MUCH_BETTER * rivals < np.inf
+def _are_apart(table: Table) -> bool:
+    """Is the second input more than the reading over again?"""
+    return bool(np.linalg.svd(design(table, Form(ZERO), 1)[0], compute_uv=False).min() > 1 / _LOOSEST)
 
 
 def _bunched(table: Table, degree: int) -> CosureError:
@@ -111,7 +110,7 @@ def _bunched(table: Table, degree: int) -> CosureError:
 
 
 def _fit_law(table: Table, trial: Trial, request: Request) -> _Fit:
-    model, form, degree = trial.model, trial.form, request.degree or trial.choice.degree
+    model, form, degree = trial.model, trial.form, trial.choice.degree
     scaled, check = model.scaled(table), None
     sizes = np.linalg.svd(design(scaled, form, degree)[0], compute_uv=False)
     if not sizes.min() > 1 / _LOOSEST:
@@ -143,43 +142,55 @@ def _fit(table: Table, trial: Trial, request: Request) -> _Fit:
     return _Fit(curve, Stated(request.u_reading or 0))
 
 
+def _refuse_other_than_ohms(calibration: Calibration) -> None:
+    """With no point to spare, any readings fit a thermistor's equation."""
+    used = calibration.used
+    band = calibration.U(used.readings, by=used.by if calibration.origin.by else None)
+    is_small = not (calibration.request.degree or calibration.trial.form.steinhart)
+    if is_small or not is_like_thermistor(used, float(band.max())):
+        raise CosureError(
+            "these readings are not a usual thermistor's resistances: give them in ohms, not in kΩ or as a "
+            "divider's codes or volts, and the references in °C; or add points"
+        )
+
+
 def calibrated(table: Table, request: Request, origin: Origin) -> Calibration:
     if not len(table):
         _require_points(table, POLYNOMIAL, request)
     models = _named_models(table, request, origin)
     _require_points(table, models[0], request)
-    ends = _ends(table, models[0], request)
+    _refuse_fold(table, origin)
+    ends = _ends(table, models[0])
     used = unclipped(table, ends)
     _require_points(used, models[0], request, " that are not clipped")
-    if origin.by and not np.ptp(used.by):
+    if origin.by and not _are_apart(used):
         raise _bunched(table, 1)
+
     trials = survey(used, models, stated=request.stated)
-    if request.model == "auto":
-        rivals = survey(used, degree=request.degree, stated=request.stated) if request.degree else trials
-    else:
-        tried = [] if request.degree else [trial for trial in trials if trial.model in models]
-        rivals = tried or [try_model(used, model, request.degree, stated=request.stated) for model in models]
-    trial = simplest_of_best(rivals or [try_model(used, POLYNOMIAL, request.degree, stated=request.stated)])
-    if request.model == "auto" and not trial.model.is_law:
-        law = simplest_of_best([each for each in rivals if each.model.is_law])
-        trial = law if _only_spoilt(used, law, trial) else trial
-    better = None if request.model == "auto" else much_better(used, trials, trial.model)
-    if better and trial.model.is_law and _only_spoilt(used, trial, better):
-        better = None
-    curve, stated, check = _fit(used, trial, request)
+    trial = best = simplest_of_best(used, trials)
+    if request.degree or request.model != "auto":
+        asked = survey(used, models, request.degree, request.stated) if request.degree else trials
+        trial = simplest_of_best(used, [each for each in asked if request.model in ("auto", each.model.name)])
+    # With one point to spare, some model or other fits well by chance.
+    better = best if best.dof > 1 and beats(used, best, trial) else None
     # Against a curve that does not suit the sensor, good rows would look bad.
-    screened = trial.model.is_law and not better
-    return Calibration(
+    judge = better or next((each for each in trials if each.model == trial.model), trial)
+
+    curve, stated, check = _fit(used, trial, request)
+    calibration = Calibration(
         curve=curve,
         request=request,
         table=table,
         used=used,
         trial=trial,
-        trials=rivals if request.model == "auto" else trials,
+        trials=[each for each in trials if each.miss < np.inf],
         better=better,
         stated=stated,
         check=check,
         ends=ends,
-        bad_points=find_bad_points(used, trial.model, trial.form) if screened else [],
+        bad_points=find_bad_points(used, judge.model, judge.form) if judge.model.is_law else [],
         origin=origin,
     )
+    if trial.model == THERMISTOR and not calibration.checks_shape:
+        _refuse_other_than_ohms(calibration)
+    return calibration

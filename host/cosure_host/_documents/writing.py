@@ -33,7 +33,7 @@ class Output(NamedTuple):
 def write_whole(
     path: File,
     text: str | Iterable[str],
-    output: Output = Output("", ""),  # noqa: B008
+    output: Output,
     *,
     force: bool = False,
     reading: Iterable[Source] = (),

@@ -1,14 +1,13 @@
 """`cosure calibrate`: fit a curve to a table of readings and references."""
 
-import os
 from typing import Any
 
 import click
 
 from ..file_options import table_options
-from ..output import json_option, note, say, say_json
+from ..output import force_option, json_option, note, say, say_json
 
-_MODELS = ["polynomial", "auto", "thermistor", "power", "exponential", "log", "reciprocal", "table"]
+_MODELS = ["auto", "polynomial", "thermistor", "power", "exponential", "log", "reciprocal", "table"]
 
 
 class _NoRepeats(click.Command):
@@ -40,9 +39,9 @@ class _NoRepeats(click.Command):
 @click.option(
     "--model",
     type=click.Choice(_MODELS),
-    default="polynomial",
     metavar="M",
-    help=f"One of {', '.join(_MODELS)}. The first is the default, and auto takes the one that predicts best.",
+    help=f"One of {', '.join(_MODELS)}. The default is auto, which takes the one that predicts best, "
+    "or polynomial if --degree is given.",
 )
 @click.option("--by", metavar="C", help="The column of a second input, such as the temperature.")
 @click.option("--degree", type=int, metavar="N", help="Without it, the lowest that predicts well is taken.")
@@ -57,6 +56,7 @@ class _NoRepeats(click.Command):
 )
 @click.option("--out", metavar="curve.py", help="Write a module for the board that defines `curve`.")
 @click.option("--report", metavar="OUT.html", help="Write a report with the residuals and the band.")
+@force_option
 @table_options
 @json_option
 def command(
@@ -65,36 +65,35 @@ def command(
     reference: str,
     out: str | None,
     report: str | None,
+    force: bool,
     reading: dict[str, Any],
     as_json: bool,
     **fit: Any,
 ) -> None:
-    """Fit a curve that gives the reference from the reading, to the rows of TABLE. Try --model auto.
+    """Fit a curve that gives the reference from the reading, to the rows of TABLE.
 
     Points may repeat. Clipped ends are left out. A bad point is pointed out, and kept.
     """
-    from ..._calibration import calibrate_file, wording, write_calibration_report, write_curve
+    from ..._calibration import calibrate_file, wording
+    from ..._calibration.curve_module import MODULE, write_curve
+    from ..._calibration.report import REPORT, write_calibration_report
+    from ..._documents.writing import check_outputs, is_standard_output
 
-    paths = [os.path.realpath(path) for path in (table, out, report) if path]
-    if len(set(paths)) < len(paths):
-        raise click.UsageError("TABLE, --out and --report must be different files.")
+    check_outputs([(out, MODULE), (report, REPORT)], force=force, reading=[table])
     calibration = calibrate_file(table, reading_column, reference, **fit, **reading)
-    advice = wording.advice(calibration)
-    for line in [] if as_json else advice:
-        say(line)
     for line in calibration.origin.notes:
         note(line)
-    if as_json:
+    is_piped = any(path and is_standard_output(path) for path in (out, report))
+    if as_json and not is_piped:
         say_json(calibration.as_dict())
     else:
         terms = [f"{power:>6}  {c:>22}  {u:>9}" for power, c, u in wording.coefficients(calibration)]
-        warnings = [line for line in calibration.warnings if line not in advice]
-        say(wording.headline(calibration))
-        for line in (
-            wording.basis(calibration) + [""] * bool(terms) + terms + [""] * bool(warnings) + warnings
-        ):
-            say(line)
+        lines = [wording.headline(calibration), *wording.basis(calibration)]
+        for paragraph in terms, calibration.warnings:
+            lines += [""] * bool(paragraph) + paragraph
+        for line in lines:
+            (note if is_piped else say)(line)
     for path, write in (out, write_curve), (report, write_calibration_report):
         if path:
-            write(calibration, path)
+            write(calibration, path, force=force)
             note(f"Wrote {path}.")

@@ -11,20 +11,19 @@ from .polynomial import Form, Polynomial, fit, residuals_by_terms, rounding
 
 _MOST_FOLDS = 100
 _NO_GAIN = 1.1  # Errors within this ratio are as good as each other, however many points there are.
-CHANCE = 0.9  # With few points the ratio is wider: this quantile of the ratio of two such estimates.
+_CHANCE = 0.9  # With few points the ratio is wider: this quantile of the ratio of two such estimates.
 _RELIABLE = 0.9  # The share of curves whose own band should hold 95 % of the later values.
 _MOST_ALLOWANCE = 1.2  # Below 18 degrees of freedom, Student's t is wide already.
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`errors` has the rms error on left-out points for each degree; `best` is where it is least.
+    """`errors` has the rms error on left-out points for each degree.
 
     `inner` is that of `degree` without the two end points, which are predicted by extrapolation.
     """
 
     degree: int
-    best: int
     errors: dict[int, float]
     inner: float = math.inf
 
@@ -48,9 +47,9 @@ def _left_out_misses(table: Table, form: Form, highest: int) -> dict[int, Floats
     return misses
 
 
-def tie(dof: float, best_dof: float, chance: float = CHANCE) -> float:
+def tie(dof: float, best_dof: float) -> float:
     """An error that is within this ratio of the best is as good."""
-    return max(math.sqrt(special.fdtri(dof, best_dof, chance)), _NO_GAIN)
+    return max(math.sqrt(special.fdtri(dof, best_dof, _CHANCE)), _NO_GAIN)
 
 
 def choose(table: Table, form: Form) -> Choice:
@@ -67,7 +66,7 @@ def choose(table: Table, form: Form) -> Choice:
 
     degree = next(filter(as_good, degrees))
     is_inner = (table.levels > 0) & (table.levels < table.level_count - 1)
-    return Choice(degree, best, errors, rms(misses[degree][is_inner]) if is_inner.any() else math.inf)
+    return Choice(degree, errors, rms(misses[degree][is_inner]) if is_inner.any() else math.inf)
 
 
 def _allowance(dof: float) -> float:

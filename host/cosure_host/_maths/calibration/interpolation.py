@@ -117,6 +117,8 @@ def through(table: Table) -> Interpolation | None:
     pooled = np.convolve(inner, np.ones(near) / near, "valid")
     pooled = np.pad(pooled, (near // 2, (near - 1) // 2), "edge")
     scatters = np.pad(np.sqrt(np.maximum(pooled, inner / 4)), 1, "edge")
+    within = np.sqrt(means(knots, (table.references - spline(table.readings)) ** 2))
+    scatters = np.maximum(scatters, within)  # At an end, only this shows rows that went against the curve.
     merged = np.bincount(knots[np.unique(points, return_index=True)[1]]) > 1
     is_inner = (knots > 0) & (knots < knots.max())
     return Interpolation(spline, scatters, _dof(near), misses, is_inner, table.rows[merged[knots]])

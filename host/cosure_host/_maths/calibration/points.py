@@ -34,14 +34,14 @@ class Table:
 
         Repeats share the column that was set, such as the mass, and differ in the one that was observed.
         """
-        return min(_numbered(self.readings), _numbered(self.references), key=np.max)
+        return min(numbered(self.readings), numbered(self.references), key=np.max)
 
     @cached_property
     def points(self) -> NDArray[np.intp]:
         """For each row, the number of its point: one level at one value of the second input."""
         if not np.ptp(self.by):
             return self.levels
-        return np.unique(self.levels * len(self) + _numbered(self.by), return_inverse=True)[1]
+        return np.unique(self.levels * len(self) + numbered(self.by), return_inverse=True)[1]
 
     @property
     def level_count(self) -> int:
@@ -61,7 +61,7 @@ def means(groups: NDArray[np.intp], values: Floats) -> Floats:
     return np.bincount(groups, values) / np.bincount(groups)
 
 
-def _numbered(values: Floats) -> NDArray[np.intp]:
+def numbered(values: Floats) -> NDArray[np.intp]:
     """Equal values get one number. So do those of a tight cluster, if the table is made of such."""
     distinct, numbers = np.unique(values, return_inverse=True)
     near = _NEAR * np.ptp(distinct)

@@ -90,16 +90,6 @@ class Polynomial:
     scatter: float
     """How far a new row falls from the true curve, as a standard deviation."""
     dof: float
-    lacks_fit: bool = False
-    """The points are further from the curve than their repeats explain, so repeats count for less."""
-
-    @property
-    def low(self) -> float:
-        return self.span.low
-
-    @property
-    def high(self) -> float:
-        return self.span.high
 
     @property
     def degree(self) -> int:
@@ -120,7 +110,7 @@ class Polynomial:
         series, drifts = self.split(self.terms)
         slope: Any = chebyshev.chebval(self.span.reduced(readings), chebyshev.chebder(series))
         gain = drifts[-1] if self.form.drifts == GAIN else 0
-        return (slope + gain * self.by_span.reduced(by)) * 2 / (self.high - self.low)
+        return (slope + gain * self.by_span.reduced(by)) * 2 / (self.span.high - self.span.low)
 
     def u_fit(self, readings: ArrayLike, by: ArrayLike) -> Floats:
         """The standard uncertainty of the curve itself."""
@@ -129,13 +119,6 @@ class Polynomial:
     def u_new(self, readings: ArrayLike, by: ArrayLike) -> Floats:
         """The standard uncertainty with which the curve predicts a new row."""
         return np.hypot(self.u_fit(readings, by), self.scatter)
-
-    def turning_points(self) -> Floats:
-        """The readings within the range at which the slope is zero."""
-        series, _ = self.split(self.terms)
-        roots = chebyshev.chebroots(chebyshev.chebder(series))
-        inside = roots[(roots.imag == 0) & (np.abs(roots) < 1)].real
-        return self.low + (inside + 1) / 2 * (self.high - self.low)
 
     def in_powers(self, terms: Floats) -> Floats:
         """`terms` as coefficients of rising powers of the reading, and then of those times the second input.
@@ -202,7 +185,7 @@ def fit(table: Table, form: Form, degree: int) -> Polynomial:
         root, scatter, dof = shared
     errors = linalg.solve_triangular(r, root).T @ basis
     spans = Span.of(table.readings), Span.of(table.by)
-    return Polynomial(*spans, form, terms, errors, residual_std, scatter, dof, lacks_fit=bool(shared))
+    return Polynomial(*spans, form, terms, errors, residual_std, scatter, dof)
 
 
 def _with_shared_errors(table: Table, q: Floats, residuals: Floats) -> tuple[Floats, float, float] | None:

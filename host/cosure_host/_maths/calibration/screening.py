@@ -1,15 +1,17 @@
-"""Finding the rows that do not belong on the curve: clipped ends, and bad points."""
+"""Finding the rows that do not belong on the curve: clipped ends, a fold, and bad points."""
 
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import special
+from scipy import special, stats
 
 from .degree import choose
 from .models import PLAIN, Model
-from .points import Floats, Table
+from .points import Floats, Table, means, numbered
 from .polynomial import Form, Polynomial, can_be_checked, fit, residuals_by_terms, rounding
 
 # Where converters end: unsigned, signed, and 10 to 14 bits shifted into 16.
@@ -19,6 +21,9 @@ _HIGHEST_CODES |= {(1 << 16) - (1 << 16 - bits) for bits in (10, 12, 14)}
 _END_ZONE = 0.003  # Of the readings' range: a clipped reading still has some noise.
 _FALSE_ALARM = 0.01  # For a whole table.
 _MOST_BAD = 5
+_STRETCHES = 40  # A long sweep is searched for a fold in the medians of so many.
+_DEEP = 6  # Without its largest step, a fold is so many times deeper than the readings are rough.
+_SHALLOW = 0.005  # Of the readings' range: no fold.
 _ROUNDED = 0.01  # Readings with coarser steps than this share of them were set, not rounded.
 
 
@@ -62,7 +67,9 @@ def _is_dead_zone(table: Table, code: float) -> bool:
 def _leaves_curve(zone: Table, side: int, at_end_code: bool, curve: Polynomial) -> bool:
     """Does the reference go on while the reading stands still? `curve` is that of the inner rows."""
     misses, expected = _misses(curve, zone)
-    outward = side * np.sign(curve(curve.high, zone.by) - curve(curve.low, zone.by)) * misses / expected
+    outward = (
+        side * np.sign(curve(curve.span.high, zone.by) - curve(curve.span.low, zone.by)) * misses / expected
+    )
     if np.ptp(zone.references) and outward.max() > 2:
         # Little evidence is needed where a converter is known to end.
         chance = special.fdtri(len(zone) - 1, curve.dof, 0.9 if at_end_code else 0.999)
@@ -93,6 +100,41 @@ def find_ends(table: Table, model: Model, form: Form) -> list[End]:
 
 def unclipped(table: Table, ends: list[End]) -> Table:
     return table.where(~np.isin(table.rows, [row for end in ends if end.clipped for row in end.rows]))
+
+
+def _zigzag(order: Floats, values: Floats) -> float:
+    """How far the values travel, in ranks, when they are taken in that order."""
+    return float(np.abs(np.diff(stats.rankdata(values)[np.argsort(order)])).sum())
+
+
+def _roughness(places: Floats, values: Floats) -> float:
+    """The typical residual of a parabola through four neighbours."""
+    fours = zip(sliding_window_view(places, 4), sliding_window_view(values, 4), strict=True)
+    fits = (np.polyfit(four - four[0], heights, 2, full=True) for four, heights in fours)
+    return float(np.median([np.sqrt(squares.sum()) for _, squares, *_ in fits]))
+
+
+def find_fold(table: Table) -> int | None:
+    """The row at which the readings turn back as the reference goes on, for more than one step.
+
+    One step may be a mistake. If it is the references that turn back, as corrections do, there is no fold.
+    """
+    groups = numbered(table.references)
+    x, y = means(groups, table.readings), means(groups, table.references)
+    if x.size < 5 or _zigzag(y, x) >= _zigzag(x, y):
+        return None
+    stretches = np.array_split(np.argsort(y), min(x.size, _STRETCHES))
+    x, y = (np.array([np.median(values[each]) for each in stretches]) for values in (x, y))
+    steps = np.diff(x)
+    moving = np.flatnonzero(steps)
+    runs = np.split(moving, np.flatnonzero(np.diff(np.sign(steps[moving]))) + 1)
+    least = max(_DEEP * _roughness(y, x), _SHALLOW * np.ptp(x))
+    deep = [run for run in runs if np.sort(np.abs(steps[run]))[:-1].sum() > least]
+    for before, after in pairwise(deep):
+        if steps[before[0]] * steps[after[0]] < 0:
+            turn = before[0] + np.argmax(x[before[0] : after[-1]] * steps[before[0]])
+            return int(table.rows[np.abs(table.references - y[turn]).argmin()])
+    return None
 
 
 def _suspects(table: Table, form: Form) -> set[int]:

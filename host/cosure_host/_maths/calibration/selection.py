@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from .degree import CHANCE, Choice, choose, tie
+from .degree import Choice, choose, tie
 from .interpolation import through
-from .models import LOG, MODELS, POLYNOMIAL, RECIPROCAL, THERMISTOR, Model, Stated
+from .models import MODELS, POLYNOMIAL, RECIPROCAL, THERMISTOR, Model, Stated
 from .points import Table, rms
 from .polynomial import GAIN, ZERO, Form, can_be_checked, design, fit, rounding
+from .screening import find_bad_points
 from .stated import fit_stated
 
 _SHOWN = 0.05  # The level of the test for a drift of the gain.
@@ -24,9 +25,7 @@ _HOTTEST = 500
 _MOST_BEND = 2
 _LEAST_TABLE = 5  # Points, for a table to be among the rivals.
 _NEAR_POLE = 0.08  # The relative u from which the board calls a divisor nonlinear.
-_PLAINER = 1.3  # A polynomial is preferred to a law of as many terms, unless that does this much better.
-MUCH_BETTER = 2
-_SURELY = 0.95
+_MUCH_BETTER = 2  # The ratio of two misses.
 
 
 @dataclass(frozen=True)
@@ -47,17 +46,19 @@ class Trial:
 
 def simplest_form(table: Table, model: Model, degree: int | None = None) -> Form:
     drifts = ZERO if np.ptp(table.by) else 0
-    if model == THERMISTOR and degree is None:
+    if degree:
+        return Form(drifts, lowest=degree, highest=degree)
+    if model == THERMISTOR:
         return Form(drifts, lowest=2, steinhart=bool(np.median(table.readings) > _LEAST_OHMS))
     return Form(drifts)
 
 
-def _with_gain(scaled: Table, form: Form, degree: int | None) -> tuple[Form, bool]:
+def _with_gain(scaled: Table, form: Form) -> tuple[Form, bool]:
     """The form, with a drift of the gain if the table shows one; and whether it could."""
     wider = replace(form, drifts=GAIN)
-    if not (form.drifts and can_be_checked(scaled, replace(wider, lowest=degree or form.lowest))):
+    if not (form.drifts and can_be_checked(scaled, wider)):
         return form, False
-    curve = fit(scaled, wider, degree or choose(scaled, wider).degree)
+    curve = fit(scaled, wider, choose(scaled, wider).degree)
     gain, u = abs(curve.terms[-1]), math.hypot(*curve.errors[:, -1])
     is_seen = u <= _LOOSE * curve.scatter
     level = _SHOWN if is_seen else _SHOWN / 50
@@ -66,11 +67,10 @@ def _with_gain(scaled: Table, form: Form, degree: int | None) -> tuple[Form, boo
     return form, is_seen
 
 
-def _with_stated_gain(
-    table: Table, model: Model, form: Form, degree: int, stated: Stated
-) -> tuple[Form, bool]:
+def _with_stated_gain(table: Table, model: Model, form: Form, stated: Stated) -> tuple[Form, bool]:
     """As `_with_gain`, but judged by the stated uncertainties, so that no point need be to spare."""
     wider, scaled = replace(form, drifts=GAIN), model.scaled(table)
+    degree = choose(scaled, form).degree
     sizes = np.linalg.svd(design(scaled, wider, degree)[0], compute_uv=False)
     if scaled.point_count < wider.terms(degree) or scaled.level_count <= degree or sizes.min() < _SETTLED:
         return form, False
@@ -84,29 +84,28 @@ def _with_stated_gain(
 def try_model(
     table: Table, model: Model, degree: int | None = None, named: bool = True, stated: Stated | None = None
 ) -> Trial:
-    """The misses are infinite if no point can be left out. A given `degree` is the one whose miss it is.
+    """The misses are infinite if no point can be left out.
 
     A law that was not `named` may bend only a little, or one of the many would suit any table by chance.
     """
     form, scaled = simplest_form(table, model, degree), model.scaled(table)
-    untried = Trial(model, form, Choice(form.lowest, form.lowest, {}), form.terms(form.lowest))
+    untried = Trial(model, form, Choice(form.lowest, {}), form.terms(form.lowest))
     if not can_be_checked(scaled, form):
         return untried
     if not model.is_law:
         curve, count = through(table), table.point_count
         miss = max(rms(curve.misses[curve.is_inner]), rounding(table)) if curve else math.inf
         return replace(untried, terms=count, dof=count - 2, miss=miss, inner_miss=miss)
-    if not named and model not in (POLYNOMIAL, THERMISTOR):
-        form = replace(form, highest=degree or _MOST_BEND)
-    form, checks_gain = _with_gain(scaled, form, degree)
+    if not (named or degree or model in (POLYNOMIAL, THERMISTOR)):
+        form = replace(form, highest=_MOST_BEND)
+    form, checks_gain = _with_gain(scaled, form)
     if stated is not None and form.drifts == ZERO:
-        form, by_stated = _with_stated_gain(table, model, form, degree or choose(scaled, form).degree, stated)
+        form, by_stated = _with_stated_gain(table, model, form, stated)
         checks_gain |= by_stated
         if not can_be_checked(scaled, form):
             return replace(untried, form=form, terms=form.terms(form.lowest), checks_gain=True)
     choice = choose(scaled, form)
-    terms, unit = form.terms(choice.degree), model.unit(table)
-    error = choice.errors.get(degree or choice.degree, math.inf)
+    terms, unit, error = form.terms(choice.degree), model.unit(table), choice.errors[choice.degree]
     if model.reference == RECIPROCAL:  # Near the pole of 1/y, an error is far more than its typical worth.
         unit *= max(error / scaled.references.min() / _NEAR_POLE, 1)
     miss, inner_miss = (max(unit * each, rounding(table)) for each in (error, choice.inner))
@@ -118,7 +117,7 @@ def _could_be(model: Model, table: Table) -> bool:
         return False
     if model != THERMISTOR:
         return model.is_law or (table.point_count >= _LEAST_TABLE and not np.ptp(table.by))
-    return _has_thermistors_beta(table)
+    return table.level_count > 3 and _has_thermistors_beta(table)
 
 
 def _has_thermistors_beta(table: Table) -> bool:
@@ -140,14 +139,11 @@ def is_like_thermistor(table: Table, U: float) -> bool:
 def survey(
     table: Table, named: Sequence[Model] = (), degree: int | None = None, stated: Stated | None = None
 ) -> list[Trial]:
-    """The `named` models, and all others that could describe the table, if they can be tested on it."""
-    if table.point_count < 3:
-        return []
+    """The `named` models, and all others that could describe the table."""
     models = [
         each for each in MODELS if each in named or (_could_be(each, table) and (each.is_law or not degree))
     ]
-    trials = (try_model(table, model, degree, model in named, stated) for model in models)
-    return [trial for trial in trials if trial.miss < math.inf]
+    return [try_model(table, model, degree, model in named, stated) for model in models]
 
 
 def misses(one: Trial, other: Trial) -> tuple[float, float]:
@@ -157,29 +153,37 @@ def misses(one: Trial, other: Trial) -> tuple[float, float]:
     return one.inner_miss, other.inner_miss
 
 
-def _loses(one: Trial, other: Trial, least: float = 1, chance: float = CHANCE) -> bool:
+def _loses(one: Trial, other: Trial, least: float = 1) -> bool:
     """Is `one` worse by more than chance, and by at least the factor `least`?"""
     own, others = misses(one, other)
-    return own > others * max(tie(one.dof, other.dof, chance), least)
+    return own < math.inf and own > others * max(tie(one.dof, other.dof), least)
 
 
-def simplest_of_best(trials: list[Trial]) -> Trial:
-    """Of those that predict about as well as the best, the one with the fewest terms."""
-    laws = [trial for trial in trials if trial.model.is_law] or trials
+def beats(table: Table, rival: Trial, holder: Trial) -> bool:
+    """Is the rival much better, and not only because it bends to follow the holder's bad points?"""
+    if not _loses(holder, rival, _MUCH_BETTER):
+        return False
+    if rival.model == holder.model or not holder.model.is_law:
+        return True
+    if not (bad := [point.row for point in find_bad_points(table, holder.model, holder.form)]):
+        return True
+    rest = table.where(~np.isin(table.rows, bad))
+    own, rivals = misses(try_model(rest, holder.model), try_model(rest, rival.model))
+    return not own <= _MUCH_BETTER * rivals < math.inf
+
+
+def simplest_of_best(table: Table, trials: list[Trial]) -> Trial:
+    """Of the laws that predict about as well as the best, the one with the fewest terms.
+
+    Among so many, one often does a little better by chance, and its band is then too narrow. So that law
+    must beat the polynomial, and a table must beat the winner. If nothing could be tested, it is the first of the trials.
+    """
+    laws = [trial for trial in trials if trial.model.is_law and trial.miss < math.inf]
+    if not laws:
+        return trials[0]
     best = min(laws, key=lambda trial: trial.miss)
-    equals = [each for each in laws if each is best or not _loses(each, best)]
-    law = min(
-        equals, key=lambda each: (each.terms, each.miss / (_PLAINER if each.model == POLYNOMIAL else 1))
-    )
-    return next((each for each in trials if not each.model.is_law and _loses(law, each)), law)
-
-
-def much_better(table: Table, trials: list[Trial], model: Model) -> Trial | None:
-    """The trial that `auto` would take, if `model` at its best is no match for it."""
-    own = [trial for trial in trials if trial.model.name == model.name]
-    if not own:
-        return None
-    ours, other = min(own, key=lambda trial: trial.miss), simplest_of_best(trials)
-    # Little evidence is needed against a band that reaches below 0, for a quantity that stays above it.
-    goes_negative = other.model.reference == LOG != model.reference and ours.miss > table.references.min()
-    return other if _loses(ours, other, MUCH_BETTER, 0.5 if goes_negative else _SURELY) else None
+    law = min((each for each in laws if not _loses(each, best)), key=lambda each: (each.terms, each.miss))
+    plain = laws[0]
+    if plain.model == POLYNOMIAL and not beats(table, law, plain):
+        law = plain
+    return next((each for each in trials if not each.model.is_law and beats(table, each, law)), law)
