@@ -131,6 +131,7 @@ class _Evaluator:
     def __call__(self, node: ast.expr, depth: int = 0) -> Evaluation:
         if depth > MOST_DEPTH:
             raise BadExpression
+        step: type | str
         match node:
             case ast.Name(key):
                 return self._leaf(self.symbols[key])
