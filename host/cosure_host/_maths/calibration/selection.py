@@ -176,7 +176,8 @@ def simplest_of_best(table: Table, trials: list[Trial]) -> Trial:
     """Of the laws that predict about as well as the best, the one with the fewest terms.
 
     Among so many, one often does a little better by chance, and its band is then too narrow. So that law
-    must beat the polynomial, and a table must beat the winner. If nothing could be tested, it is the first of the trials.
+    must beat the polynomial, and a table must beat the winner. If nothing could be tested, it is the first
+    of the trials.
     """
     laws = [trial for trial in trials if trial.model.is_law and trial.miss < math.inf]
     if not laws:
