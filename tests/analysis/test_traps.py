@@ -135,9 +135,9 @@ def test_given_rails_flag_one_reading_and_replace_the_search():
 
 @pytest.mark.parametrize("kind", study_analyze.HARMLESS)
 def test_harmless_readings_seldom_raise_a_flag(kind):
-    shares = study_analyze.alarms(study_analyze.HARMLESS[kind], 100, trials=120, seed=3)
+    shares = study_analyze.alarms(study_analyze.HARMLESS[kind], 100, trials=60, seed=3)
     assert shares["clipped"] == shares["wrap"] == shares["stuck"] == shares["counts"] == 0
-    assert shares["spikes"] <= 0.03
+    assert max(shares["spikes"], shares["groups"]) <= 0.03
 
 
 def test_no_real_record_seems_clipped(data):

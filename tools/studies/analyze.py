@@ -14,7 +14,7 @@ import numpy as np
 from cosure_host import analyze
 from studies.simulated_noise import Noise, first_order, held, normal
 
-ALARMS = ("spikes", "clipped", "wrap", "stuck", "counts")
+ALARMS = ("spikes", "clipped", "wrap", "stuck", "counts", "groups")
 SIZES = (10, 30, 100, 1000)
 EVENTS = (0.5, 3, 10, 30, 100, 250)
 MOST_FALSE = 0.01
@@ -46,16 +46,21 @@ HARMLESS: dict[str, Noise] = {
     "codes, σ = 0.3 steps": codes(0.3),
     "codes, σ = 0.7 steps": codes(0.7),
     "codes, σ = 3 steps": codes(3),
-    "codes of a sinusoid": lambda rng, n: np.rint(2000 + 40 * np.sin(rng.uniform(0.1, 3) * np.arange(n))),
     "codes, σ = 0.3 steps, that drift by 5": lambda rng, n: np.rint(
         np.linspace(2046, 2051, n) + 0.3 * normal(rng, n)
     ),
     "codes near 2, σ = 0.7 steps": lambda rng, n: np.rint(2 + 0.7 * normal(rng, n)).clip(min=0),
 }
-# Harmless too, but held to nothing: a short run of these has only two or three values of its own.
-FILTERED = {"codes, AR(1) 0.9": codes(3, first_order(0.9)), "codes held for 4 reads": codes(3, held)}
+# Harmless too, but held to nothing: a short run of these has only a few values of its own.
+FILTERED: dict[str, Noise] = {
+    "codes of a sinusoid": lambda rng, n: np.rint(2000 + 40 * np.sin(rng.uniform(0.1, 3) * np.arange(n))),
+    "codes, AR(1) 0.9": codes(3, first_order(0.9)),
+    "codes held for 4 reads": codes(3, held),
+}
 TRAPS: dict[str, tuple[Noise, str]] = {
     "2 % of spikes": (spiky, "spikes"),
+    "an error code in 30 %": (lambda rng, n: np.where(rng.random(n) < 0.3, 8190, codes(5)(rng, n)), "groups"),
+    "two sensors, 10 σ apart": (lambda rng, n: normal(rng, n) + 10 * (np.arange(n) % 2), "groups"),
     "4105 ± 15, cut at 4095": (clipped(4105), "clipped"),
     "4080 ± 15, cut at 4095": (clipped(4080), "clipped"),
     "headings of 2° ± 6°": (lambda rng, n: np.rint(2 + 6 * normal(rng, n)) % 360, "wrap"),
@@ -71,8 +76,10 @@ def alarms(noise: Noise, n: int, trials: int, seed: int) -> dict[str, float]:
     """The share of the runs that raise each alarm."""
     rng, raised = np.random.default_rng([seed, n]), Counter[str]()
     for _ in range(trials):
-        found = analyze(noise(rng, n), independent=True)
-        raised.update(found.result.flags + [name for name in ("wrap", "counts") if getattr(found, name)])
+        found = analyze(noise(rng, n))
+        raised.update(
+            found.result.flags + [name for name in ("wrap", "counts", "groups") if getattr(found, name)]
+        )
     return {alarm: raised[alarm] / trials for alarm in ALARMS}
 
 

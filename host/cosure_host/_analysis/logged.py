@@ -24,6 +24,10 @@ from .readings import analyse_readings
 from .timeline import lay_out
 
 _NEED_READINGS = "--remove, --limits, --despike, --angle, --db, and a new scale for levels or angles"
+_JITTERED = (
+    "The board delayed its readings at random, against hum. They are not evenly spaced, so they were not "
+    "searched for sinusoids: for that, log with jitter=False."
+)
 
 
 def analyse_log(meter: MeterLog, skip: int, given: dict[str, Any]) -> Analysis:
@@ -66,7 +70,8 @@ def _from_readings(
             analysis, result=with_flags(analysis.result, [*analysis.result.flags, "stuck"]), methods=()
         )
     check = None if options.remove else check_windows(windows, options)
-    return replace(analysis, windows=check, timing=timeline.timing), without
+    notes = (*analysis.notes, *[_JITTERED] * (not timeline.even))
+    return replace(analysis, windows=check, timing=timeline.timing, notes=notes), without
 
 
 def _options(meter: MeterLog, given: dict[str, Any]) -> Options:

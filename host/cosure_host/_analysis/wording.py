@@ -23,6 +23,8 @@ _IN_A_SERIES = {
     "too-few": "fewer than two readings were usable",
     "two-levels": "the readings lie in two groups, as with error codes, and the value is the mean of both",
     "extrapolated": "a curve was used beyond its calibration",
+    "overlap": "inputs share readings, or are too many to tell apart, so U may be too narrow",
+    "not-reached": "the uncertainty that was asked for was not reached",
     "unsettled": "the value did not hold still or follow a smooth path, so U is rough",
     "spikes": "some readings lie far from the rest",
 }

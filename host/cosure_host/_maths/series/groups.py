@@ -14,6 +14,7 @@ _LEAST_GAP = 0.65  # Of the gap and the readings beside it together,
 _FEWEST_STEPS = 2.5  # and in steps: a converter may miss a code.
 _STRAYS = 10  # One in so many of the smaller group may lie in the gap, as when a load switches.
 _FEWEST_BESIDE = 4
+_ENOUGH = 20_000  # Readings, to see how they are spread.
 _DEEPEST = 4  # Times that a group is parted again.
 _FEW, _FEW_SHARE, _RARE_SHARE = 3, 0.2, 0.05
 _SPARE_BITS = (2, 4, 8, 16, 17, 32, 64)  # The steps of codes that were moved to the top of 16 bits.
@@ -34,9 +35,9 @@ def find_cuts(readings: Series, step: float, *, are_means: bool = False) -> list
     A few readings are no group, unless they `are_means` of many.
     """
     ordered = np.sort(readings)
-    if np.count_nonzero(np.diff(ordered)) == 1 and not are_means:
+    if np.count_nonzero(ordered[1:] != ordered[:-1]) == 1 and not are_means:
         step = 0  # Two bare levels do not show whether they are one step apart.
-    return _cuts(ordered, step, usual_hold(readings), _DEEPEST, are_means)
+    return _cuts(ordered, step, usual_hold(readings[:_ENOUGH]), _DEEPEST, are_means)
 
 
 def _cuts(ordered: Series, step: float, hold: float, depth: int, are_means: bool) -> list[float]:
@@ -44,9 +45,12 @@ def _cuts(ordered: Series, step: float, hold: float, depth: int, are_means: bool
     n, span = ordered.size, float(ordered[-1] - ordered[0])
     if not depth or n < _FEWEST_BESIDE or span <= _FEWEST_STEPS * step:
         return []
-    scaled, counts = (ordered - ordered[0]) / span, np.arange(1.0, n)
-    explained = np.cumsum(scaled - scaled.mean())[:-1] ** 2 / (counts * (n - counts))
-    for at in int(explained.argmax()) + 1, int(np.diff(ordered).argmax()) + 1:
+    gaps, stride = np.diff(ordered), 1 + n // _ENOUGH
+    some = (ordered[::stride] - ordered[0]) / span
+    counts = np.arange(1.0, some.size)
+    explained = np.cumsum(some - some.mean())[:-1] ** 2 / (counts * (some.size - counts))
+    near = int(explained.argmax()) * stride
+    for at in near + int(gaps[near : near + stride].argmax()) + 1, int(gaps.argmax()) + 1:
         lower, upper = ordered[:at], ordered[at:]
         if _lie_apart(lower[::-1], upper, step, hold):
             few = min(at, n - at) <= max(min(_FEW, _FEW_SHARE * n), 1)
@@ -65,7 +69,7 @@ def _lie_apart(lower: Series, upper: Series, step: float, hold: float) -> bool:
     strays = fewer // _STRAYS
     below, above = (side[strays : max(fewer // 2, _FEWEST_BESIDE) + 1] for side in (lower, upper))
     gap, spread = above[0] - below[0], np.ptp(below) + np.ptp(above)
-    if gap <= max(_FEWEST_STEPS * step, max(lower, upper, key=len).std()):
+    if gap <= _FEWEST_STEPS * step or gap <= max(lower, upper, key=len).std():
         return False
     if not spread:
         return not _may_be_neighbours(below[0], above[0])
