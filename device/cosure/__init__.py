@@ -9,7 +9,7 @@ For MicroPython 1.20 and later, and CPython. A module whose name starts with an 
 """
 
 from ._checks import CPYTHON, builtin, check_ends, check_number, check_options, check_switch, refuse
-from ._evaluate import NO_INTERVAL, evaluate, may_be_frozen
+from ._evaluate import NO_INTERVAL, Parts, evaluate
 from ._statement import statement
 from ._tally import Tally, fraction, namedtuple
 
@@ -65,7 +65,8 @@ class Result:
     """
 
     mean = min = max = range = std = half_width = U_single = None  # type: Any
-    u = k = U = dof = n_eff = flags = _step = _terms = _evidence = None  # type: Any
+    u = k = U = dof = n_eff = flags = None  # type: Any
+    _step = _terms = _memory = _lesson = _path = None  # type: Any
 
     def __init__(
         self,
@@ -105,7 +106,10 @@ class Result:
             self.k = self.U = None
 
     def __repr__(self) -> str:
-        return statement(self, self.min if self.range == 0 else self.mean)
+        text = statement(self, self.min if self.range == 0 else self.mean)
+        if self.rejected > self.n:
+            text += " (%d of %d readings rejected)" % (self.rejected, self.rejected + self.n)
+        return text
 
     def budget(self) -> "dict[str, float] | None":
         """The standard uncertainty that noise, resolution, tolerance, calibration and any wander add to u."""
@@ -119,7 +123,7 @@ class Result:
 
     def named(self, name: str, unit: str = "") -> "Any":
         """The result as a formula under this name."""
-        return (self + 0).named(name, unit or self.unit)
+        return _part("_formula")(self).named(name, unit or self.unit)
 
     def slope(self, period_ms: float) -> "Any":
         """The change in a second, as a formula, for readings that are `period_ms` apart."""
@@ -147,7 +151,7 @@ class Result:
 class Meter:
     """Accumulates readings of one quantity.
 
-    value = reading * scale + offset. `step` (the resolution; 1 for integers unless given), `limits`
+    value = reading * scale + offset. `step` (the resolution; None finds it from the readings), `limits`
     and `rails` (low, high) are in the readings' units. The data sheet's bound is
     ±(tolerance + rel_tolerance * abs(value)); it and the standard uncertainties `u_cal` and
     `u_wander` are in the value's units. `despike` leaves out readings far from their neighbours.
@@ -155,6 +159,8 @@ class Meter:
     With `learn`, each `reset` ends a window, and U draws on the earlier ones; None means only under `run`.
     With `moving`, the quantity may really change, and the value is its mean over the window.
     """
+
+    _latest = None  # type: Any  # A stream leaves a window's result here, which saves `reset` the work.
 
     def __init__(
         self,
@@ -204,13 +210,18 @@ class Meter:
         self._tally.reset((_now_ms(), object(), None))
 
     def _new_tally(self) -> "Any":
-        return Tally(self._settings.limits)
+        return Tally(self._settings.limits, self._settings.moving)
 
     def reset(self) -> None:
         """Forget all readings. Keep the settings, and what a meter that learns has learned from them."""
         _, readings, memory = self._tally.state[0]
+        result, self._latest = self._latest, None
         if self._learns:
-            memory = _part("_after")(self, readings, memory)
+            if not (result and result._readings is readings and result._lesson):
+                result = self._conclude(self._tally.summary(), (0.95, "student", False))
+            if result._lesson and result.mean is not None:
+                period = getattr(self, "_period", None)
+                memory = _part("_memory").taught(result._memory, result._lesson, result._exact_mean(), period)
         self._tally.reset((_now_ms(), object(), memory))
 
     def add(self, x: "float | None") -> None:
@@ -251,10 +262,10 @@ class Meter:
         """The arguments of a Result."""
         settings = self._settings
         began_ms, readings, memory = self._tally.state[0]
-        judge = None
-        if self._learns or settings.moving or may_be_frozen(summary.sums):
-            judge = _part("_judge")(settings, summary, self._learns, memory)
-        figures = evaluate(settings, summary, options, average, judge)
+        learning = _part("_memory") if self._learns else None
+        path_of = _part("_path_of") if settings.moving else None
+        memory = learning and (memory or learning.BLANK)
+        figures = evaluate(settings, summary, options, average, Parts(memory, learning, path_of))
         return settings, summary, options, figures, (began_ms, _now_ms()), readings
 
     def save(self) -> bytes:

@@ -2,6 +2,7 @@
 
 from math import cos, exp, log, pi, sin, tan
 
+from ._readings import at_rails, frozen, is_lively, is_proportion, outliers, resolution_in
 from ._tally import Sums, fixed, namedtuple, quotient
 
 try:
@@ -20,10 +21,17 @@ Terms = namedtuple("Terms", "noise k dof resolution tolerance calibration wander
 INFINITE_DOF = 1e9
 NO_INTERVAL = ("clipped", "stuck", "nonlinear")  # Under these flags, any U would be false.
 # In the readings' units. `below` and `above` are the distances from the mean to the extremes, `calm` is
-# the std without one spike, and `spread` is n times the sum of squared deviations, in the sums' units.
-Scatter = namedtuple("Scatter", "mean std calm below above spread")
+# the std without one spike. In the sums' units: `spread` is n times the sum of squared deviations, and
+# `low` and `high` are the extremes.
+Scatter = namedtuple("Scatter", "mean std calm below above spread low high")
 # The mean, and the sums and Scatter of what was averaged for it. `gain` takes their units to the value's.
 Average = namedtuple("Average", "mean sums scatter gain")
+# What the readings themselves show. `clipped` is what `at_rails` gives.
+Seen = namedtuple("Seen", "summary scatter resolution clipped")
+# The type A evaluation of the mean: u = s / sqrt(n_eff), in the value's units.
+Noise = namedtuple("Noise", "u dof n_eff flags")
+# What only some meters have: the memory of earlier windows, the module that uses it, and the fit of a path.
+Parts = namedtuple("Parts", "memory learning path_of")
 _COS2_SIGMA = 0.3615120551913279  # The standard deviation of COS² over its half-width.
 
 
@@ -131,7 +139,8 @@ def scatter_of(summary: "Summary") -> Scatter:
         rest = (n - 1) * (squares - far * far) - (total - far) ** 2
         calm = quotient(max(rest, 0), (n - 1) * (n - 2), exponent, 0.5)
     mean = quotient(n * origin + total, n, exponent)
-    return Scatter(mean, std, calm, quotient(below, n, exponent), quotient(above, n, exponent), spread)
+    below, above = quotient(below, n, exponent), quotient(above, n, exponent)
+    return Scatter(mean, std, calm, below, above, spread, lowest, highest)
 
 
 def deviations(sums: Sums, spread: int) -> list:
@@ -147,24 +156,27 @@ def deviations(sums: Sums, spread: int) -> list:
     return batches
 
 
-def _worth(sums: Sums, spread: int) -> tuple:
-    """How many independent readings the run is worth: (n_eff, dof, flags).
-
-    `spread` is n times the sum of squared deviations, and above 0.
-    """
+def contrasts(sums: Sums, spread: int) -> tuple:
+    """Mean squares over s**2: between the batches, and between the two sides of each border of theirs."""
     n = sums.n
-    ratio = max(quotient(n * sums.steps, 2 * spread), 1 / n)  # Von Neumann's: 1 less the lag-1 correlation.
-    if n < 5 or 1 - ratio <= 2 * ((n - 2) / (n + 1) / (n - 1)) ** 0.5:
-        ratio = 1
-    # Mean squares between the batches, and between the parts before and after each border of theirs.
     batches = splits = before = start = 0  # type: Any
     count = (n - 1) // sums.size
-    for size, total in deviations(sums, spread) if n >= 24 else ():
+    for size, total in deviations(sums, spread):
         if start:
             splits += before * before * n / start / (n - start) / count
         batches += total * total / size / count
         before += total
         start += size
+    return batches, splits
+
+
+def _alone(sums: Sums, spread: int, std: float) -> Noise:
+    """The noise of a steady window, judged by itself. `spread` is above 0."""
+    n = sums.n
+    ratio = max(quotient(n * sums.steps, 2 * spread), 1 / n)  # Von Neumann's: 1 less the lag-1 correlation.
+    if n < 5 or 1 - ratio <= 2 * ((n - 2) / (n + 1) / (n - 1)) ** 0.5:
+        ratio = 1
+    batches, splits = contrasts(sums, spread) if n >= 24 else (0, 0)
     slow = (batches + splits) / 2  # White noise gives 1.
 
     # The two parts of the mean's variance, in units of s**2 / n.
@@ -172,7 +184,7 @@ def _worth(sums: Sums, spread: int) -> tuple:
     wander = 9 * max(slow - 1.5 / ratio, 0)
     both = fast + wander
     if both == 1:
-        return n, n - 1, []
+        return Noise(std / n**0.5, n - 1, n, [])
     dof = both * both / (fast * fast / max(n / fast - 1, 2) + wander * wander / 7)
 
     flags = []
@@ -180,14 +192,45 @@ def _worth(sums: Sums, spread: int) -> tuple:
         flags.append("correlated")
         if n * ratio < 9 * (2 - ratio) or splits > 3 * max(batches, 1):
             flags.append("unsettled")
-    return max(n / both, 1), min(dof, n - 1), flags
+    n_eff = max(n / both, 1)
+    return Noise(std / n_eff**0.5, min(dof, n - 1), n_eff, flags)
 
 
-def may_be_frozen(sums: Sums) -> bool:
-    """Do the last full batches sum to what the last reading would give? Then a part looks closer."""
-    n, _, _, size, batches, squares, _, last = sums
-    rest = sum(batches[n // size - 2 : n // size]) - 2 * size * last
-    return n > 16 and (rest << 13) ** 2 < size * size * squares
+def _noise(scale: float, seen: Seen, average: Average, parts: Parts) -> tuple:
+    """Return the Noise, what the window can teach, and for a slope, its (path, u with no reading missing).
+
+    The calls from here down are few on purpose: a Pico's second core has little stack.
+    """
+    summary, scatter, resolution, clipped = seen
+    memory, learning, path_of = parts
+    n = summary.sums.n
+    std = average.scatter.std * average.gain
+    path = path_of and path_of(average, resolution.step * scale)
+    if path or not std:
+        noise = path.noise if path else Noise(0, n - 1, n, [])
+    else:
+        noise = _alone(average.sums, average.scatter.spread, std)
+
+    lesson = None
+    if memory and (path or not path_of):
+        own = noise.u * n**0.5 if path else std
+        within = None if path else learning.within_of(average)
+        lively = is_lively(summary.sums, n - 1, own / scale, resolution.grain)
+        length, unsettled = n + summary.rejected, "unsettled" in noise.flags
+        lesson = learning.Lesson(n, length, within, own, lively, resolution.found, unsettled)
+        noise = learning.recalled(memory, lesson, noise)
+
+    distance = frozen(summary.sums, scatter, resolution.grain, clipped, memory and memory.lively > 0.5)
+    if distance is not None:  # The frozen readings are worth one, and teach nothing.
+        u = max(distance * scale, memory.scatter if memory else 0, noise.u)
+        return Noise(u, n - 1, 1, noise.flags + ["stuck"]), None, None
+    whole = path and (path, noise.u)
+    if path:  # Rejected readings may all have come while the quantity was high, or low.
+        missing = summary.rejected / n * path.swing
+        unit = max(noise.u, missing)  # Squares in this unit cannot underflow.
+        u = unit * ((noise.u / unit) ** 2 + (missing / unit) ** 2) ** 0.5
+        noise = Noise(u, noise.dof, max((std / u) ** 2, 1) if u * n**0.5 > std else n, noise.flags)
+    return noise, lesson, whole
 
 
 # The figures and flags of a result.
@@ -202,88 +245,67 @@ def resolution_of(calm: float, step: float) -> float:
     return step / 12**0.5 * exp(-19.739209 * max((calm / step) ** 2 - 0.25, 0))
 
 
-def _spiky(summary: "Summary", scatter: Scatter, step: float) -> bool:
-    """Is an extreme too far out for noise, or are nearly all the readings at the other one?"""
-    sums, lowest, highest, _, _ = summary
-    near, far = sorted((scatter.below, scatter.above))
-    if far <= 2.5 * max(step, 0 if lowest % 1 or highest % 1 else 1) or not scatter.std:
-        return False
-    if 4 * sums.n * sums.steps <= scatter.spread:  # Smooth: a step in the value, or a warm-up.
-        return False
-    return (far / scatter.std) ** 2 > 13 + 2 * log(sums.n) or near < 0.4 * scatter.std
+def _wilson(share: float, n: float, k: float) -> float:
+    """How far from a proportion of `n` truth values the far end of its interval lies (Wilson, 1927)."""
+    z = k * k / n
+    return (z * abs(0.5 - share) + (z * share * (1 - share) + z * z / 4) ** 0.5) / (1 + z)
 
 
-def _warnings(summary: "Summary", scatter: Scatter, step: float, rails: "tuple | None") -> list:
-    """The flags `clipped` and `spikes`. Readings that pile up at a rail make the others look like spikes."""
-    low = rails and summary.lowest <= rails[0]
-    high = rails and summary.highest >= rails[1]
-    flags = ["clipped"] if low or high else []
-    if not (low if scatter.below < scatter.above else high) and _spiky(summary, scatter, step):
-        flags.append("spikes")
-    return flags
-
-
-def _interval(
-    settings: "Any", scatter: Scatter, step: float, average: Average, options: tuple, worth: tuple
-) -> dict:
-    """The figures that need two readings or more. `worth` is the noise's (u, dof, n_eff, flags)."""
+def _terms(settings: "Any", seen: Seen, average: Average, noise: Noise, options: tuple) -> Terms:
     p, method, _ = options
-    noise, dof, n_eff, flags = worth
-    gain = abs(settings.scale)
-    std = scatter.std * gain
-    figures = {"std": std, "n_eff": n_eff, "flags": flags}  # type: dict
-    share = cos2_share(p)
-    if std:
-        figures.update(half_width=std / _COS2_SIGMA, U_single=std / _COS2_SIGMA * share)
-    else:
-        flags.append("no-spread")
+    own = average.scatter
     if "-" in method:  # As published: the readings alone.
-        own = average.scatter
         k = max(own.below, own.above) / (own.std or 1) if "range" in method else 1 / _COS2_SIGMA
-        figures["dof"] = dof
-        terms = Terms(noise, k * share, dof, 0, 0, 0, 0)
-    else:
-        k = (cos2_student if method == "cos2" else student)(p, dof)
-        resolution = resolution_of(scatter.calm, step) * gain
-        tolerance = (settings.tolerance + settings.rel_tolerance * abs(average.mean)) / 3**0.5
-        terms = Terms(noise, k, dof, resolution, tolerance, settings.u_cal, settings.u_wander)
-        if 3 * resolution > noise:
-            flags.append("quantised")
+        return Terms(noise.u, k * cos2_share(p), noise.dof, 0, 0, 0, 0)
+    k = (cos2_student if method == "cos2" else student)(p, noise.dof)
+    if own is seen.scatter and is_proportion(seen.summary) and own.std:
+        k = max(k, _wilson(own.mean, noise.n_eff, k) * average.gain / noise.u)
+    resolution = resolution_of(seen.scatter.calm, seen.resolution.step) * abs(settings.scale)
+    tolerance = (settings.tolerance + settings.rel_tolerance * abs(average.mean)) / 3**0.5
+    return Terms(noise.u, k, noise.dof, resolution, tolerance, settings.u_cal, settings.u_wander)
+
+
+def _interval(settings: "Any", seen: Seen, average: Average, noise: Noise, options: tuple) -> dict:
+    """The figures that need two readings or more."""
+    p = options[0]
+    std = seen.scatter.std * abs(settings.scale)
+    terms = _terms(settings, seen, average, noise, options)
+    flags = noise.flags + ["no-spread"] * (not std) + ["quantised"] * (3 * terms.resolution > noise.u)
+    figures = {"std": std, "n_eff": noise.n_eff, "flags": flags}  # type: dict
+    if std:
+        figures.update(half_width=std / _COS2_SIGMA, U_single=std / _COS2_SIGMA * cos2_share(p))
     u, k, dof = combine(terms, p)
     if u:
-        figures.update(u=u, k=k, U=k * u, dof=dof, _terms=terms)
+        figures.update(u=u, dof=dof, _terms=terms)
+        if not (seen.clipped or "stuck" in flags):
+            figures.update(k=k, U=k * u)
     return figures
 
 
-def evaluate(settings: "Any", summary: "Summary", options: tuple, average: "Any", judge: "Any") -> dict:
-    """The fields of a Result that can be known.
-
-    `average` is for a value that is not the readings' mean. `judge` may revise the noise: see _noise/rule.py.
-    """
-    sums, lowest, highest, _, floats = summary
+def evaluate(settings: "Any", summary: "Summary", options: tuple, average: "Any", parts: Parts) -> dict:
+    """The fields of a Result that can be known. `average` is for a value that is not the readings' mean."""
+    sums, lowest, highest, _ = summary
     _, method, independent = options
-    scale, offset, step = settings.scale, settings.offset, settings.step
-    if step is None:  # Truth values give a proportion, which has no step.
-        step = 0 if floats or type(lowest) is type(highest) is bool else 1
-    figures = {"_step": step, "flags": ["too-few"]}  # type: dict
-    if sums.n:
-        scatter = scatter_of(summary)
-        average = average or Average(scatter.mean * scale + offset, sums, scatter, abs(scale))
-        low, high = sorted((lowest * scale + offset, highest * scale + offset))
-        figures.update(mean=average.mean, min=low, max=high, range=(highest - lowest) * abs(scale))
-    if sums.n > 1:
-        independent = independent or "-" in method  # The published formulas take the readings for that.
-        own = average.scatter
-        n_eff, dof, flags = sums.n, sums.n - 1, []  # type: Any, Any, list
-        if own.spread and not independent:
-            n_eff, dof, flags = _worth(average.sums, own.spread)
-        worth = own.std * average.gain / n_eff**0.5, dof, n_eff, flags
-        if judge and not independent:
-            worth, figures["_evidence"] = judge(step, average, worth)
-        figures.update(_interval(settings, scatter, step, average, options, worth))
+    published = ["as-published"] * ("-" in method)  # Those formulas take the readings for independent.
+    n, scale, offset = sums.n, settings.scale, settings.offset
+    figures = {"_step": settings.step or 0, "_memory": parts.memory, "flags": ["too-few"]}  # type: dict
+    if not n:
+        figures["flags"] += published
+        return figures
+    scatter = scatter_of(summary)
+    resolution = resolution_in(summary, scatter, settings.step, parts.memory.step if parts.memory else 0)
+    seen = Seen(summary, scatter, resolution, at_rails(summary, scatter, settings.rails))
+    average = average or Average(scatter.mean * scale + offset, sums, scatter, abs(scale))
+    low, high = sorted((lowest * scale + offset, highest * scale + offset))
+    figures.update(mean=average.mean, min=low, max=high, range=(highest - lowest) * abs(scale))
+    figures["_step"] = resolution.step
+    if n > 1:
+        noise = Noise(average.scatter.std * average.gain / n**0.5, n - 1, n, [])
+        if not (independent or published):
+            noise, figures["_lesson"], figures["_path"] = _noise(abs(scale), seen, average, parts)
+        figures.update(_interval(settings, seen, average, noise, options))
     flags = figures["flags"]
-    if "-" in method:
-        flags.append("as-published")
-    if sums.n:
-        flags += _warnings(summary, scatter, step, settings.rails)
+    flags += published + ["clipped"] * bool(seen.clipped)
+    if "stuck" not in flags:
+        flags += outliers(summary, scatter, resolution.step, seen.clipped)
     return figures

@@ -20,11 +20,11 @@ _PARTS = {
     "run": "_streams.stream run",
     "run_async": "_streams.tasks run_async",
     # What the core's own methods call on.
-    "_after": "_noise.rule after",
     "_conformity": "law _conformity",
     "_formula": "formula _formula",
-    "_judge": "_noise.rule Judge",
     "_load": "_meters.storage load",
+    "_memory": "_noise.memory",
+    "_path_of": "_noise.path path_of",
     "_save": "_meters.storage save",
     "_sieve": "_meters.despike Sieve",
     "_slope": "_formulas.slope slope",
@@ -39,10 +39,11 @@ def load(name: str) -> "Any":
     if name not in _loaded:
         if name not in _PARTS:
             raise AttributeError("cosure has no " + name)
-        module, attribute = _PARTS[name].split()
+        module, _, attribute = _PARTS[name].partition(" ")
         if "cosure." + module not in modules:
             collect()  # Or what an import keeps is strewn among the last one's garbage, and splits the heap.
-        _loaded[name] = getattr(__import__("cosure." + module, None, None, (attribute,)), attribute)
+        found = __import__("cosure." + module, None, None, (attribute,))
+        _loaded[name] = getattr(found, attribute) if attribute else found
     return _loaded[name]
 
 

@@ -15,7 +15,7 @@ its `state`, and that only ever changes by one store: of one item, or of a whole
 
 The exact sums are integers of any size, in units of 2**-exponent. With d = reading - origin:
 
-    batches  16 sums of d, over `size` readings each. `size` starts at 4 and doubles when all are full
+    batches  16 sums of d, over `size` readings each. `size` doubles when all are full
     squares  the sum of d * d
     steps    the sum of (d - the d before) ** 2
     last     the latest d
@@ -39,8 +39,8 @@ if TYPE_CHECKING:
 
 Sums = namedtuple("Sums", "n exponent origin size batches squares steps last")
 EMPTY = Sums(0, 0, 0, 4, [0] * 16, 0, 0, 0)
-# `floats` says whether any reading was one. `lowest` and `highest` are readings as they came.
-Summary = namedtuple("Summary", "sums lowest highest rejected floats")
+# `lowest` and `highest` are readings as they came.
+Summary = namedtuple("Summary", "sums lowest highest rejected")
 _KEPT_BITS = 60 if 1 + 1e-9 == 1 else 120  # Of the largest float: well beyond what it has.
 
 # Places in a Tally's state. The first has the meter's mark, and the last a spare list for the next run.
@@ -94,8 +94,7 @@ def quotient(top: int, bottom: int, exponent: int = 0, power: float = 1) -> floa
     return ldexp(((top << up) // (bottom << down) * 1.0) ** power, int((down - up) * power) - exponent)
 
 
-def batch_size(n: int) -> int:
-    size = 4
+def batch_size(n: int, size: int) -> int:
     while n >= 16 * size:
         size *= 2
     return size
@@ -104,7 +103,7 @@ def batch_size(n: int) -> int:
 def prepared(sums: Sums, first: "Any", exponent: int) -> Sums:
     """`sums` in a unit at least as fine as 2**-exponent, and measured from `first` if they are empty."""
     if not sums.n:
-        return Sums(0, exponent, fixed(first, exponent), 4, sums.batches, 0, 0, 0)
+        return Sums(0, exponent, fixed(first, exponent), sums.size, sums.batches, 0, 0, 0)
     n, old, origin, size, batches, squares, steps, last = sums
     shift = exponent - old
     if shift <= 0:
@@ -120,7 +119,7 @@ def joined(sums: Sums, n: int, batches: list, squares: int, steps: int, first: i
     The stretch's own sums, and its first and last d, are in the same units. Its `batches` are laid
     out as those of all `n` readings are, and that list becomes the result's.
     """
-    size = batch_size(n)
+    size = batch_size(n, sums.size)
     for slot in range((sums.n + sums.size - 1) // sums.size):
         batches[slot * sums.size // size] += sums.batches[slot]
     steps += sums.steps + (first - sums.last) ** 2
@@ -134,7 +133,7 @@ def with_readings(sums: Sums, readings: list, exponent: int) -> Sums:
     sums = prepared(sums, readings[0], exponent)
     n = sums.n
     exponent = sums.exponent
-    size = batch_size(n + len(readings))
+    size = batch_size(n + len(readings), sums.size)
     batches = [0] * 16
     squares = steps = 0
     first = last = fixed(readings[0], exponent) - sums.origin
@@ -192,12 +191,16 @@ def sums_of(run: list, state: list) -> Sums:
 
 
 class Tally:
-    """Takes readings with `add`, and gives the `summary` of a state."""
+    """Takes readings with `add`, and gives the `summary` of a state.
 
-    def __init__(self, limits: "tuple | None" = None) -> None:
+    For a quantity that is `moving`, batches start at one reading: a path through them needs eight.
+    """
+
+    def __init__(self, limits: "tuple | None" = None, moving: bool = False) -> None:
         self.limits = limits
+        self.empty = Sums(0, 0, 0, 1, EMPTY.batches, 0, 0, 0) if moving else EMPTY
         self.whole = ALL  # For `fold`.
-        run = new_run(EMPTY, False)
+        run = new_run(self.empty, False)
         # Nothing lies from 1 to 0, so the first reading meets `admit`.
         self.state = [None, 1, 0, [0] * 16, 0, 0, run, run[:]]  # type: list
         self.draft = self.state[:]
@@ -205,7 +208,7 @@ class Tally:
 
     def reset(self, mark: "Any") -> None:
         _, _, _, block, _, _, old, run = self.state
-        run[ALL] = new_run(EMPTY, False)
+        run[ALL] = new_run(self.empty, False)
         self.state[ALL] = mark, 1, 0, block, 0, 0, run, old
 
     def accepts(self, x: "Any") -> bool:
@@ -259,8 +262,12 @@ class Tally:
             run[:] = new_run(with_readings(sums_of(draft[_RUN], draft), block, _exponent(draft)), True)
 
     def fill_small_batches(self, run: list, block: list) -> None:
-        """For as long as a block is two or four batches."""
+        """For as long as a block is several batches."""
         centre = run[_CENTRE]
+        if run[_SIZE] < 4:
+            for at in range(16):
+                run[_BATCHES + (run[_N] + at) // run[_SIZE]] += block[at] - centre
+            return
         for at in range(0, 16, 4):
             total = (block[at] - centre) + (block[at + 1] - centre)
             total += (block[at + 2] - centre) + (block[at + 3] - centre)
@@ -279,7 +286,7 @@ class Tally:
         waiting = block[:filled]
         floats = run[_FLOATS] or float in map(type, waiting)
         sums = with_readings(sums_of(run, state), waiting, _exponent(state) if floats else 0)
-        return Summary(sums, lowest, highest, rejected, floats)
+        return Summary(sums, lowest, highest, rejected)
 
 
 try:  # Machine code must first give the known sums of a few readings: compilers have had faults.

@@ -60,7 +60,7 @@ print(feed(245760) - early)  # Both times all 16 batches are in use, and a run o
 def test_parts_that_are_not_used_are_not_loaded(unix):
     program = "m = Meter()\nm.extend([1, 9])\nm.result()\nprint(*__import__('sys').modules)"
     loaded = set(unix.run(METER + program).split())
-    core = {f"cosure.{name}" for name in ("_checks", "_evaluate", "_native", "_statement", "_tally")}
+    core = {f"cosure._{name}" for name in ("checks", "evaluate", "native", "readings", "statement", "tally")}
     assert {name for name in loaded if name.startswith("cosure.")} == core
 
 

@@ -1,4 +1,4 @@
-"""`save` and `load`, and the saved meters of format 1 that every release must take."""
+"""`save` and `load`, and the saved meters of each format that every release must take."""
 
 import json
 import zlib
@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 from cosure import AngleMeter, Meter
+from cosure_host._records.comparing import compare
 from runtimes import ProgramError
 from support import ROOT, records_in, repeatable
 
 IMPORTS = "from cosure import AngleMeter, LevelMeter, Meter, Window, emit\n"
 SAVED = json.loads((ROOT / "tests" / "fixtures" / "saved-1.json").read_text())
-LEARNED = json.loads((ROOT / "tests" / "fixtures" / "saved-2.json").read_text())
+LEARNED = [json.loads((ROOT / "tests" / "fixtures" / f"saved-{each}.json").read_text()) for each in (2, 3)]
 READINGS = {
     "integers": "None if i % 50 == 3 else 30 + i * i * 75 % 257 % 23",
     "floats": "30 + i * i * 75 % 257 / 11",
@@ -134,8 +135,8 @@ emit(m.result())
 
 
 def test_a_later_format_is_named():
-    body = b"cos\x03" + Meter().save()[4:-4]
-    with pytest.raises(ValueError, match="format 3"):
+    body = b"cos\x04" + Meter().save()[4:-4]
+    with pytest.raises(ValueError, match="format 4"):
         Meter().load(body + zlib.crc32(body).to_bytes(4, "little"))
 
 
@@ -151,8 +152,8 @@ def test_saved_meters_of_format_1_go_on(mpy, case):
     )
 
 
-@pytest.mark.parametrize("case", LEARNED, ids=lambda case: case["meter"])
-def test_saved_meters_of_format_2_go_on_with_what_they_have_learned(mpy, case):
+@pytest.mark.parametrize("case", LEARNED[0] + LEARNED[1], ids=lambda case: case["meter"])
+def test_saved_meters_of_formats_2_and_3_go_on_with_what_they_have_learned(mpy, case):
     """They were saved after eight windows of 40 readings, and 10 more."""
     program = f"m = {case['meter']}\nm.load({bytes.fromhex(case['saved'])!r})\n"
     program += f"for i in range(330, 360): m.add({case['reading']})\nemit(m.result())"
@@ -160,3 +161,5 @@ def test_saved_meters_of_format_2_go_on_with_what_they_have_learned(mpy, case):
     readings = [eval(case["reading"], {"i": i}) for i in range(320, 360)]
     assert (record["n"], record["learned"][0]) == (40, 8)
     assert record["mean"] == pytest.approx(np.mean(readings))
+    assert record["dof"] == pytest.approx(8 * (10 - 4) if record["moving"] else 2 / 3 * 8 - 1)
+    assert compare(record, None) == []

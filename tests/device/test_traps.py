@@ -1,6 +1,5 @@
-"""Readings that give a confident wrong number unless they are noticed: clipping, spikes and proportions."""
+"""Readings that give a confident wrong number unless they are noticed: clipping, spikes, proportions."""
 
-import math
 import random
 
 import numpy as np
@@ -30,9 +29,55 @@ def test_a_reading_at_a_rail_is_kept_and_flagged(mpy, sign):
     rng = random.Random(2)
     readings = [sign * min(round(rng.gauss(4115, 15)), 4095) for _ in range(200)]
     record = record_of(mpy, f"m.extend({readings})", "rails=(-4095, 4095)")
-    assert (record["n"], record["flags"]) == (200, ["clipped"])
+    assert (record["n"], record["flags"], record["k"], record["U"]) == (200, ["clipped"], None, None)
+    assert record["u"] == pytest.approx(np.std(readings, ddof=1) / record["n_eff"] ** 0.5, rel=1e-4)
     assert compare(record, readings) == []
     assert "clipped" not in record_of(mpy, f"m.extend({readings})", "rails=(-4096, 4096)")["flags"]
+
+
+@pytest.mark.parametrize("kind", ["Meter", "LevelMeter"])
+def test_a_converter_that_is_pinned_at_its_rail_has_no_interval_and_conforms_to_nothing(mpy, kind):
+    program = f"from cosure import {kind}\nm = {kind}(rails=(0, 90), tolerance=1)\nm.extend([90] * 50)\n"
+    program += "r = m.result()\nprint(r, r.conformity(0, 95), getattr(r, 'high', None))"
+    assert mpy.run(program).strip() == "(90 ± ?) [no-spread, quantised, clipped] None None"
+
+
+@pytest.mark.parametrize(("failed", "shown"), [(3, ""), (4, " (4 of 7 readings rejected)")])
+def test_a_statement_says_when_most_reads_have_failed(failed, shown):
+    meter = Meter()
+    meter.extend(readings := [7, 19, 11] + [None] * failed)
+    assert str(meter.result()) == str(evaluate(np.array(readings, float))) == "(12 ± 16), 95 %" + shown
+
+
+@pytest.mark.parametrize("count", [10, 40, 100])
+@pytest.mark.parametrize("code", [0, FULL_SCALE])
+def test_frequent_error_codes_are_two_levels(mpy, code, count):
+    readings = np.array(load_cell(200))
+    readings[random.Random(count).sample(range(200), count)] = code
+    record = record_of(mpy, f"m.extend({readings.tolist()})")
+    assert ("two-levels" in record["flags"], record["mean"]) == (True, pytest.approx(readings.mean()))
+    assert compare(record, readings.tolist()) == []
+
+
+@pytest.mark.parametrize(
+    ("readings", "flags"),
+    [
+        (spiked(load_cell(60), [9]), ["spikes"]),
+        ([round(99 * np.sin(2.4 * i)) for i in range(100)], []),
+        ([0, 97, 3, 100, 2], []),
+        ([50, 52, 50, 50, 52, 51, 52, 50, 52, 52, 50, 52] * 3, []),
+    ],
+    ids=["one spike", "a sine", "too few to tell", "flicker"],
+)
+def test_other_readings_are_not(mpy, readings, flags):
+    assert record_of(mpy, f"m.extend({readings})", options="independent=True")["flags"] == flags
+
+
+@pytest.mark.parametrize(("sigmas", "flagged"), [(4.5, False), (6, True)])
+def test_a_lone_reading_is_a_spike_only_where_normal_noise_would_not_reach(unix, sigmas, flagged):
+    readings = load_cell(500)
+    readings[77] = 84000 + round(40 * sigmas)
+    assert ("spikes" in record_of(unix, f"m.extend({readings})")["flags"]) == flagged
 
 
 SPIKES = {
@@ -122,10 +167,21 @@ def test_truth_values_give_a_proportion(mpy):
     rng = random.Random(6)
     readings = rng.sample([True] * 54 + [False] * 146, 200)
     record = record_of(mpy, f"m.extend({readings})", options="independent=True")
-    exact = stats.binomtest(54, 200).proportion_ci()
+    wilson = stats.binomtest(54, 200).proportion_ci(method="wilson")
     assert (record["mean"], record["step"], record["flags"]) == (0.27, 0, [])
-    assert record["U"] == pytest.approx((exact.high - exact.low) / 2, rel=0.05)
+    assert record["U"] == pytest.approx(wilson.high - 0.27, rel=0.01)
     assert compare(record, [int(x) for x in readings]) == []
+
+
+@pytest.mark.parametrize("share", [0.01, 0.02, 0.05, 0.1, 0.5, 0.97])
+def test_a_proportions_interval_holds_however_rare_the_event(share):
+    """By the binomial law itself, over the counts that have an interval."""
+    counts, covered = np.arange(1, 100), []
+    for count in counts:
+        meter = Meter()
+        meter.extend(at < count for at in range(100))
+        covered.append(abs(count / 100 - share) <= meter.result(independent=True).U)
+    assert np.average(covered, weights=stats.binom.pmf(counts, 100, share)) >= 0.94
 
 
 def test_a_rare_event_is_no_spike(unix):
@@ -138,4 +194,7 @@ def test_a_rare_event_is_no_spike(unix):
 def test_truth_values_on_cpython(kind):
     meter = Meter()
     meter.extend(kind(i % 4 == 0) for i in range(200))
-    assert pytest.approx(1.97 * math.sqrt(0.25 * 0.75 / 199), rel=0.01) == meter.result().U
+    assert (
+        pytest.approx(stats.binomtest(50, 200).proportion_ci(method="wilson").high - 0.25, rel=0.01)
+        == meter.result().U
+    )

@@ -82,7 +82,7 @@ def test_equal_codes_leave_the_step(mpy):
 
 def test_one_spike_does_not_pass_for_noise(mpy):
     feeding = "for i in range(1000): m.add(2048 if i != 500 else 2088)"
-    record = record_of(mpy, feeding)
+    record = record_of(mpy, feeding, "step=1")
     assert record["u_resolution"] == pytest.approx(12**-0.5, rel=1e-5)
     assert compare(record, fed(feeding)) == []
 

@@ -9,15 +9,17 @@ import re
 import zlib
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import integrate, stats
 
 from cosure_host import Record, analyze_file, read_log, validate
 from cosure_host._boards.live import Decoder
 from cosure_host._maths.meter import factors
 from cosure_host._maths.meter.replay import replay
+from cosure_host._maths.meter.windows import Memory, flag_names
 from cosure_host._records import alike, progress
 from streams import pipe_in
 from support import LOG_V1, LOG_V2, record_of, records_in, signed
@@ -26,10 +28,14 @@ RECORDS = [item for _, item in read_log(LOG_V1) if isinstance(item, Record)]
 RECORDS_2 = [item for _, item in read_log(LOG_V2) if isinstance(item, Record)]
 LOG_V3 = LOG_V2.with_name("format-3.jsonl")
 RECORDS_3 = [item for _, item in read_log(LOG_V3) if isinstance(item, Record)]
+LOG_V4 = LOG_V2.with_name("format-4.jsonl")
+RECORDS_4 = [item for _, item in read_log(LOG_V4) if isinstance(item, Record)]
 # What the user chose or the board counted, and no arithmetic gave.
-GIVEN = """cosure boot seq bits source window period_ms name unit p method independent scale offset step
-limits tolerance rel_tolerance u_cal alpha raw crc time
+GIVEN = """cosure boot seq bits source window period_ms name unit p method independent scale offset
+step_found jitter limits tolerance rel_tolerance u_cal alpha raw crc time
 board start_ms duration_ms missed error rails despike wander period moving learned unsent"""
+# What rests on the noise term, for which older formats had other rules.
+LEFT_ALONE = "step flags u_noise n_eff dof low high linear_low linear_high slope U_slope"
 
 
 def check(*lines):
@@ -61,7 +67,7 @@ def test_the_log_of_format_3_opens_whole(cli, monkeypatch):
     validation = validate(LOG_V3)
     assert (validation.passed, len(validation.checks)) == (True, 40)
     assert {(record["cosure"], record["bits"]) for record in RECORDS_3} == {(3, 53), (3, 24)}
-    assert {found.result.name for found in analyze_file(LOG_V3)} == {"cell", "tank", "vane", "rssi"}
+    assert {found.result.name for found in analyze_file(LOG_V3)} == {"cell", "tank", "vane", "rssi", "volume"}
     assert "stuck" in analyze_file(LOG_V3, column="cell")[0].result.flags
     tank = RECORDS_3[1]
     line = np.polyfit(np.linspace(0, tank["duration_ms"] / 1000, 40, endpoint=False), tank.raw(), 1)
@@ -74,15 +80,59 @@ def test_the_log_of_format_3_opens_whole(cli, monkeypatch):
     assert [row["unsent"] for row in rows if row["unsent"]] == ["OSError: 28"] * 2
 
 
-@pytest.mark.parametrize("at", [12, 13, 14, 32, 33, 34])
+def test_the_log_of_format_4_opens_whole_and_in_pandas():
+    validation = validate(LOG_V4)
+    assert (validation.passed, len(validation.checks), validation.left_alone) == (True, 48, {})
+    assert {(record["cosure"], record["bits"]) for record in RECORDS_4} == {(4, 53), (4, 24)}
+    table = pd.read_json(LOG_V4, lines=True, precise_float=True)
+    assert list(table["mean"]) == [record["mean"] for record in RECORDS_4]
+
+
+def test_the_verdict_says_how_far_the_records_were_checked(cli, tmp_path):
+    lines = [record.line for record in RECORDS_4[:6] + RECORDS_4[8:24]]
+    (tmp_path / "log").write_bytes(LOG_V1.read_bytes() + b"\n".join(lines))
+    shown = cli("validate", tmp_path / "log")
+    counts = dict(re.findall(r"(?m)^  (\d+) (\w+ \w+ \w+ \w+)", shown.out))
+    assert (shown.status, counts["1"]) == (0, "recomputed from their formula")
+    assert (counts["2"], counts["11"]) == ("could not be chained", "of an older format")
+
+
+@pytest.mark.parametrize("at", [12, 13, 36, 37])
 def test_what_was_learned_enters_the_check(at):
-    """A steady meter, a moving one and one that is stuck, in both precisions."""
-    record = RECORDS_3[at]
-    windows, *sizes, coarseness = record["learned"]
-    wider = [windows, *(size * (99 if record["flags"] else 1.002) for size in sizes), coarseness]
+    """A steady meter and a moving one, in both precisions."""
+    memory = Memory(*RECORDS_4[at]["learned"])
+    wider = memory._replace(**{key: 1.002 * getattr(memory, key) for key in ("between", "within", "scatter")})
     for learned in wider, None:
-        named = {each.field for each in check(signed({**record, "learned": learned})).checks[0].mismatches}
-        assert "u_noise" in named or (record["flags"], learned) == (["stuck"], None)
+        (found,) = check(signed({**RECORDS_4[at], "learned": learned})).checks
+        assert "u_noise" in {each.field for each in found.mismatches}
+
+
+@pytest.mark.parametrize("key", Memory._fields)
+@pytest.mark.parametrize("at", [4, 5, 16, 19, 28, 29, 43])
+def test_what_was_learned_must_follow_from_the_record_before(at, key):
+    memory = Memory(*RECORDS_4[at]["learned"])
+    forged = memory._replace(**{key: 1.001 * (getattr(memory, key) or 1)})
+    lines = [record.line for record in RECORDS_4[:at]] + [signed({**RECORDS_4[at], "learned": forged})]
+    named = {each.field for found in check(*lines).checks for each in found.mismatches}
+    assert f"the next record's learned {key}" in named
+
+
+def test_a_meter_that_sleeps_between_its_records_is_chained_too(mpy):
+    program = """
+from cosure import Meter, emit
+saved = Meter(learn=True).save()
+for window in range(9):
+    m = Meter(learn=True)
+    m.load(saved)
+    m.extend([i * i * 75 % 257 / 7 for i in range(30 * window, 30 * window + 30)])
+    if window != 4:
+        emit(m.result())
+    m.reset()
+    saved = m.save()
+"""
+    validation = check(*(record.line for record in records_in(mpy.run(program))))
+    assert validation.passed
+    assert [each.noise for each in validation.checks] == ["checked"] * 4 + ["unchained"] + ["checked"] * 3
 
 
 def test_both_formats_in_one_log(tmp_path):
@@ -93,17 +143,10 @@ def test_both_formats_in_one_log(tmp_path):
     assert analyze_file(LOG_V1)[0].result.name == "vbat"
 
 
-def test_a_record_is_held_to_the_method_of_its_own_format():
-    record = next(record for record in RECORDS if record["flags"] == ["correlated", "unsettled"])
-    added = dict.fromkeys(("board", "start_ms", "duration_ms", "missed", "error", "rails"))
-    later = {**record, **added, "cosure": 2, "u_wander": 0, "wander": 0, "despike": False}
-    assert "n_eff" in {mismatch.field for mismatch in check(signed(later)).checks[0].mismatches}
-
-
 def changes(record):
     """Each computed number of the record, a little wrong; the sums by more, as floats blur them."""
     for key, value in record.items():
-        if key in GIVEN.split():
+        if key in GIVEN.split() or (record["cosure"] < 4 and key in LEFT_ALONE.split()):
             continue
         if key == "flags":
             yield key, value[1:] if value else ["correlated"]
@@ -116,12 +159,21 @@ def changes(record):
             yield key, value + abs(value) // 50 + 1
         else:
             yield key, value * 1.003 or 0.01
-            yield key, None if key not in ("lowest", "highest") else value - 1
+            yield key, None if key not in ("lowest", "highest", "step") else value - 1
 
 
 @pytest.mark.parametrize(
     "record",
-    [r for r in RECORDS + RECORDS_2 + RECORDS_3[13:15] + RECORDS_3[33:38] if "raw" in r and r["n"] > 1],
+    [
+        r
+        for r in RECORDS
+        + RECORDS_2
+        + RECORDS_3[13:15]
+        + RECORDS_3[33:38]
+        + RECORDS_4[12:23]
+        + RECORDS_4[36:47]
+        if "raw" in r and r["n"] > 1
+    ],
     ids=lambda r: r["name"],
 )
 def test_each_computed_number_is_checked(record):
@@ -130,11 +182,11 @@ def test_each_computed_number_is_checked(record):
     validation = check(
         *(signed({**record, "seq": seq, key: value}) for seq, (key, value) in enumerate(wrong))
     )
-    assert len(wrong) > 45
+    assert len(wrong) > 40
     for (key, _), found in zip(wrong, validation.checks, strict=True):
         named = {mismatch.field for mismatch in found.mismatches}
         assert named, key
-        assert key in named or key.endswith("exponent"), (key, named)
+        assert key in named or key in ("k", "exponent", "linear_exponent"), (key, named)
 
 
 def test_a_changed_reading_is_caught_and_the_record_named(cli, tmp_path):
@@ -143,13 +195,13 @@ def test_a_changed_reading_is_caught_and_the_record_named(cli, tmp_path):
     shown = cli("validate", tmp_path / "log")
     assert shown.status == 1
     assert "line 2, record 0 (vbat): mean is " in shown.out
-    assert "its raw readings give" in shown.out
+    assert "its readings give" in shown.out
 
 
 def test_a_wrong_record_among_thousands_is_found_and_no_other(monkeypatch):
     monkeypatch.setattr(alike, "_MOST_ALIKE", 300_000)
     monkeypatch.setattr(alike, "_MOST_WAITING", 400_000)
-    wrong = {7: {"U": 1.0}, 701: {"squares": 0}, 702: {"batches": [1]}, 1999: {"flags": ["spikes"]}}
+    wrong = {7: {"U": 1.0}, 701: {"squares": 0}, 702: {"batches": [1]}, 1999: {"std": 1.0}}
     kinds = [{key: value for key, value in record.items() if key != "raw"} for record in RECORDS_2[:2]]
     validation = check(*(signed(kinds[seq % 2] | {"seq": seq} | wrong.get(seq, {})) for seq in range(2000)))
     assert [each.seq for each in validation.checks] == list(range(2000))
@@ -168,13 +220,14 @@ def test_what_is_not_json_is_refused(spelling):
 
 
 @pytest.mark.parametrize("p", [0.5, 0.95, 0.999])
-def test_factors_of_many_windows_are_those_of_each(p):
+def test_factors_of_many_windows(p):
     dof, ratio = np.geomspace(1, 1e7, 200), np.geomspace(1e-8, 1e11, 200)
     assert factors.students(p, dof) == pytest.approx(stats.t.ppf((1 + p) / 2, dof), rel=1e-8)
-    each = [factors.normal_uniform_half_width(p, 2, 2 * x) for x in ratio]
-    assert factors.normal_uniform_half_widths(p, np.full(200, 2.0), 2 * ratio) == pytest.approx(
-        each, rel=1e-7
-    )
+    widths = factors.normal_uniform_half_widths(p, np.full(200, 2.0), 2 * ratio)
+    for width, half in zip(2 * ratio[65:105:5], widths[65:105:5], strict=True):
+        inside = integrate.quad(stats.norm(0, 2).cdf, half - width, half + width)[0] / (2 * width)
+        assert 2 * inside - 1 == pytest.approx(p, abs=1e-6)
+    assert widths[[0, -1]] == pytest.approx([2 * stats.norm.ppf((1 + p) / 2), p * 2e11])
 
 
 @pytest.mark.parametrize("command", ["validate", "analyze", "export"])
@@ -255,7 +308,7 @@ for number in range({count}):
     pole, form, holes = choice([0, 0, 0.5, 0.95]), choice([round, float]), choice([0, 0, 0.05])
     path = choice([lambda t: 0, lambda t: 0, lambda t: 9 * t, lambda t: 30 * sin(2 * t),
         lambda t: 100 * exp(-t / 3), lambda t: 20 * int(t / 1.3), lambda t: 5 * sin(9.4 * t)])
-    frozen, thawed, louder = choice([99, 99, 7.3, 6.1]), choice([99, 8.7]), choice([1, 1, 5, 0.2])
+    frozen, thawed, louder = choice([99, 7.3, 6.1]), choice([99, 8.7]), choice([1, 1, 5, 0.2])
     state = [0, 0.0, 0]
     def read():
         t = state[0] / n
@@ -286,13 +339,13 @@ def test_right_records_of_every_kind_pass(mpy):
 def test_right_streams_of_every_kind_pass_and_can_be_replayed(mpy):
     records = records_in(mpy.run(STREAMS.format(seed=1, count=20)))
     validation = check(*(record.line for record in records))
-    assert (validation.passed, len(validation.checks)) == (True, 220)
+    assert (validation.passed, len(validation.checks), validation.left_alone) == (True, 220, {})
     assert {"stuck", "unsettled"} <= {flag for record in records for flag in record["flags"]}
     for _, (first, *rest) in itertools.groupby(records, lambda record: record["name"]):
         sent, rule = [first, *rest], {key: first.get(key) for key in ("p", "method", "independent", "alpha")}
         if first["bits"] == 53:
-            course = replay([np.array(record.raw(), float) for record in sent], first.settings(), **rule)
-            assert [course.flags_of(at) for at in range(11)] == [record["flags"] for record in sent]
+            course = replay([np.array(record.raw(), object) for record in sent], first.settings(), **rule)
+            assert list(map(flag_names, course.flags.tolist())) == [record["flags"] for record in sent]
             stated = np.array([record["U"] for record in sent], float)
             assert stated == pytest.approx(course.U, rel=1e-3, nan_ok=True)
 
@@ -316,7 +369,7 @@ VALUES = SCALARS | EXTREMES | st.lists(SCALARS | EXTREMES, max_size=17) | st.jus
 
 
 @settings(max_examples=300)
-@given(st.sampled_from(RECORDS + RECORDS_2 + RECORDS_3[12:20]), st.data())
+@given(st.sampled_from(RECORDS + RECORDS_2 + RECORDS_3[12:20] + RECORDS_4[12:23]), st.data())
 def test_no_field_of_a_signed_record_can_cause_a_traceback(record, data):
     fields = {
         **record,

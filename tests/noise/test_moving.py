@@ -7,7 +7,7 @@ from scipy import stats
 from cosure import Meter
 from cosure_host._records.comparing import compare
 from stand_ins import FILES
-from streamed import column, printed_by, records_of
+from streamed import printed_by, records_of
 from support import numbers, records_in
 
 MOVING = "Meter(moving=True)"
@@ -25,9 +25,8 @@ def test_u_is_the_scatter_of_the_batches_about_a_cubic(mpy):
     readings = (NOISE + 30 * X**2 + 50 * X)[:192]
     batches = readings.reshape(12, 16).mean(axis=1)
     variance = 16 * np.polyfit(np.arange(12), batches, 3, full=True)[1][0] / 8
-    tilt = np.polyfit(np.arange(192), readings, 1)[0]
-    ratio = variance / ((np.mean(np.diff(readings) ** 2) - tilt**2) / 2)
-    u = np.sqrt(variance * (1 + 1.7 * (np.sqrt(ratio) - 1) / 16) / 192)
+    ratio = max(variance / (np.var(np.diff(readings), ddof=1) / 2), 1)
+    u = np.sqrt(variance * (1 + (ratio - 1) * (2 / 16) ** 2) / 192)
     (record,) = records_of(mpy, [readings], MOVING, "m.result(method='student')")
     assert (record["mean"], record["flags"]) == (pytest.approx(readings.mean()), [])
     assert record["U"] == pytest.approx(stats.t.ppf(0.975, 8) * u, rel=2e-3)
@@ -45,10 +44,10 @@ def test_a_smooth_path_adds_nothing_to_u_and_its_slope_is_the_straight_lines(mpy
     assert abs(slope - np.polyfit(np.arange(200) / 100, NOISE + path, 1)[0]) < u_slope / 3
 
 
-@pytest.mark.parametrize("n", [60, 200])
+@pytest.mark.parametrize("n", [100, 200])
 @pytest.mark.parametrize("path", ["step", "three cycles"])
 def test_a_path_that_is_not_smooth_is_unsettled(mpy, path, n):
-    path = 20 * (X > -0.85) if path == "step" else 50 * np.sin(np.arange(200) * 18 / n)
+    path = 20 * (np.arange(200) > 0.4 * n) if path == "step" else 50 * np.sin(np.arange(200) * 18 / n)
     (record,) = records_of(mpy, [(NOISE + path)[:n]], MOVING)
     assert "unsettled" in record["flags"]
     assert abs(NOISE[:n].mean()) < record["U"]
@@ -65,11 +64,18 @@ def test_an_exact_ramp_of_codes_keeps_the_noise_of_their_rounding(mpy):
     assert (u, slope) == (pytest.approx(1200**-0.5, rel=1e-4), pytest.approx(100, rel=1e-5))
 
 
-def test_a_stream_pools_the_scatter_about_its_paths(mpy):
-    readings = np.random.default_rng(1).normal(size=(20, 100)) + 5 * np.arange(2000).reshape(20, 100)
-    records = records_of(mpy, readings + 0.5, "Meter(moving=True, learn=True)")
-    assert list(column(records, "dof")[[0, 5, 6, 19]]) == [9, 9, 54, 171]
-    assert records[-1]["u"] == pytest.approx(0.1, rel=0.15)
+@pytest.mark.parametrize("n", [9, 12, 16, 32, 60])
+def test_a_steep_cubic_adds_nothing_to_u_however_few_the_readings(mpy, n):
+    path = 1e4 * np.linspace(0, 1, n) ** 3
+    flat, steep = records_of(mpy, [NOISE[:n], NOISE[:n] + path], MOVING)
+    assert (steep["flags"], steep["dof"]) == ([], flat["dof"])
+    assert steep["u"] == pytest.approx(flat["u"], rel=0.3) == pytest.approx(n**-0.5, rel=0.7)
+
+
+def test_nine_readings_are_fitted_one_by_one(mpy):
+    (record,) = records_of(mpy, [readings := NOISE[:9] + 40 * np.arange(9) ** 2], MOVING)
+    variance = np.polyfit(np.arange(9), readings, 3, full=True)[1][0] / 5
+    assert (record["u"], record["dof"]) == (pytest.approx(np.sqrt(variance / 9), rel=1e-3), 5)
 
 
 @pytest.mark.parametrize("moving", [True, False])
@@ -123,7 +129,7 @@ from cosure import Meter, run
 def read():
     time.sleep_ms(20)
     return time.ticks_diff(time.ticks_us(), began) / 5e6
-run((read, Meter(moving=True)), 30, 0, count=2)
+run((read, Meter(moving=True, step=0)), 30, 0, count=2)
 """
     for record in records_in(unix.run(program, files=FILES)):
         assert abs(record["slope"] - 0.2) < record["U_slope"] < 0.001
@@ -135,7 +141,7 @@ def test_a_slope_has_a_name_and_a_unit_and_needs_nine_readings():
     meter.extend(range(8))
     assert str(meter.result().slope(10)) == "tank slope = no value [too-few]"
     meter.add(8)
-    assert str(meter.result().slope(1000)).startswith("tank slope = (1.00 ± ")
+    assert str(meter.result().slope(1000)).startswith("tank slope = (1.000 ± ")
     assert meter.result().slope(1000).unit == "L/s"
     with pytest.raises(ValueError, match="period_ms"):
         meter.result().slope(0)

@@ -10,8 +10,8 @@ import pytest
 
 from cosure import Meter, run
 from cosure_host import analyze, analyze_file
-from cosure_host._maths.meter.noise import board_noise
-from cosure_host._maths.meter.statistics import of_readings
+from cosure_host._maths.meter.evaluation import evaluate
+from cosure_host._maths.meter.result import Settings
 from studies.simulated_noise import first_order, normal, ramp, random_walk, white_and_flicker, white_and_slow
 from support import METER
 
@@ -64,7 +64,7 @@ for line in open("runs"):
     m = Meter(step=0)
     m.extend([{reading} for x in json.loads(line)])
     r = m.result()
-    print(json.dumps([r.n_eff, r.dof, [flag for flag in r.flags if flag != "spikes"]]))
+    print(json.dumps([r.n_eff, r.dof, [flag for flag in r.flags if flag in ("correlated", "unsettled")]]))
 """
     printed = mpy.run(METER + program, files={"runs": "\n".join(map(json.dumps, RUNS))})
     for line, (n_eff, dof, flags) in zip(printed.splitlines(), expected, strict=True):
@@ -74,9 +74,9 @@ for line in open("runs"):
 
 def test_the_pc_follows_the_page(expected):
     for codes, (n_eff, dof, flags) in zip(RUNS, expected, strict=True):
-        noise = board_noise(of_readings(np.array(codes)))
+        noise = evaluate(codes, Settings(step=0))
         assert (noise.n_eff, noise.dof) == pytest.approx((n_eff, dof), rel=1e-10)
-        assert (noise.correlated, noise.unsettled) == ("correlated" in flags, "unsettled" in flags)
+        assert [flag for flag in noise.flags if flag in ("correlated", "unsettled")] == flags
 
 
 def on_board(readings, **options):
@@ -94,10 +94,10 @@ def test_independent_is_the_textbook_answer_and_p_changes_nothing_of_the_noise()
 
 
 @pytest.mark.parametrize("noise", NOISES)
-def test_analyze_is_never_surer_than_the_board(noise):
+def test_analyze_gives_the_boards_u(noise):
     for seed in range(10):
         codes = codes_of(noise, 200, seed)
-        assert analyze(codes, step=0).result.U >= 0.99 * on_board(codes).U
+        assert pytest.approx(on_board(codes).U, rel=1e-3) == analyze(codes, step=0).result.U
 
 
 @pytest.mark.parametrize(("noise", "window"), [(white_and_flicker, 64), (white_and_flicker, 100), (ramp, 1)])

@@ -17,16 +17,17 @@ def stuck(records):
 
 
 @pytest.mark.parametrize("whole", [True, False])
-@pytest.mark.parametrize(("n", "live"), [(100, 10), (30, 10), (300, 200)])
-def test_a_freeze_within_a_window_is_flagged_and_covered(mpy, n, live, whole):
+@pytest.mark.parametrize(("n", "live"), [(100, 10), (30, 10), (300, 190)])
+def test_a_freeze_within_a_window_is_flagged_and_has_no_interval(mpy, n, live, whole):
     readings = noise(20, n, 30)
     readings[:, live:] = readings[:, live - 1 : live]
     records = records_of(mpy, np.rint(readings) if whole else readings, "Meter()")
     assert sum(stuck(records)) >= 19
-    assert sum(abs(column(records, "mean")) <= column(records, "U")) >= 19
+    assert [record["U"] is None for record in records] == stuck(records)
+    assert sum(abs(column(records, "mean")) <= 2 * column(records, "u")) >= 19
 
 
-def test_a_freeze_within_the_first_batch_is_flagged_if_the_noise_lay_on_both_sides(mpy):
+def test_a_freeze_within_the_first_batch_is_flagged(mpy):
     (record,) = records_of(mpy, [[503, 488, 514, 497, 509, 481, 506] + [501] * 93], "Meter()")
     assert ("stuck" in record["flags"], compare(record, None)) == (True, [])
 
@@ -37,7 +38,7 @@ def test_a_stream_says_so_from_the_freeze_to_the_thaw(mpy, moving):
     readings[8 * 50 + 2 : 11 * 50 + 40] = 7
     records = records_of(mpy, readings.reshape(14, 50), f"Meter(learn=True, moving={moving})")
     assert stuck(records) == [False] * 8 + [True] * 4 + [False] * 2
-    assert min(column(records[8:12], "U")) > 7
+    assert min(column(records[8:12], "u")) > 4
     assert records[12]["learned"] == records[8]["learned"]
 
 
@@ -48,9 +49,18 @@ def test_a_sensor_that_dies_to_zero_is_stuck_wherever_in_a_window_that_happens(m
     assert stuck(records_of(mpy, readings.reshape(10, 50)))[8:] == [True, True]
 
 
-def test_a_sensor_that_has_kept_still_before_may_do_so_again(mpy):
-    averaged_codes = [90, 45, 90, 60, 0, 0, 0, 0, 33, 90, 45, 60, 30, 90, 67, 45]
-    assert not any(stuck(records_of(mpy, [averaged_codes] * 3 + [[45] * 16])))
+@pytest.mark.parametrize(
+    ("n", "still", "flagged"), [(40, 12, False), (40, 16, True), (128, 32, False), (128, 48, True)]
+)
+def test_a_freeze_takes_three_batches_and_sixteen_readings(unix, n, still, flagged):
+    readings = noise(1, n)
+    readings[:, -still:] = 1.25
+    assert stuck(records_of(unix, readings, "Meter()")) == [flagged]
+
+
+@pytest.mark.parametrize(("sigma", "flagged"), [(1, False), (2.5, True)])
+def test_a_sensor_whose_noise_is_near_its_step_may_repeat_itself(unix, sigma, flagged):
+    assert stuck(records_of(unix, [*np.rint(noise(3, 50, sigma)), [0] * 50]))[-1] == flagged
 
 
 def test_a_quiet_ramp_that_comes_to_rest_is_not_stuck(mpy):

@@ -12,9 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-# In the state of _Angles: the first reading, and whether any was a float.
-_FIRST_READING = 2
-_ANY_FLOAT = 3
+_FIRST_READING = 2  # In the state of _Angles.
 
 
 class _Angles(Layer):
@@ -24,13 +22,13 @@ class _Angles(Layer):
     cosine less 1, and of both added, which gives the products of the two.
     """
 
-    def __init__(self, turn: float, limits: "tuple | None") -> None:
+    def __init__(self, turn: float, limits: "tuple | None", moving: bool) -> None:
         self.turn = turn  # The period, in the readings' units.
         self.limits = limits
-        super().__init__((Tally(), Tally(), Tally(), Tally()))
+        super().__init__(tuple([Tally(None, moving) for _ in range(4)]))
 
     def start(self) -> list:
-        return [None, False]
+        return [None]
 
     def accepts(self, x: "Any") -> bool:
         limits = self.limits
@@ -63,8 +61,6 @@ class _Angles(Layer):
         state = self.state
         if state[_FIRST_READING] is None:
             state[_FIRST_READING] = x
-        if type(x) is float:
-            state[_ANY_FLOAT] = True
         self._feed(self._split(x, state[_FIRST_READING]))
         state[TORN] = False
 
@@ -74,7 +70,7 @@ class _Angles(Layer):
 
     def summary(self, states: "list | None" = None, more: "Any" = ()) -> tuple:
         """The Summary of the readings and `more`, and the Sums of the other three tallies in one unit."""
-        *states, (_, _, first, floats) = states or self.states()
+        *states, (_, _, first) = states or self.states()
         good = [x for x in more if x is not None]
         rows = [self._split(x, good[0] if first is None else first) for x in good]
         moved, *vectors = [
@@ -82,9 +78,7 @@ class _Angles(Layer):
             for at, tally in enumerate(self.parts)
         ]
         rejected = moved.rejected + len(more) - len(good)
-        readings = Summary(
-            moved.sums, moved.lowest, moved.highest, rejected, floats or float in map(type, good)
-        )
+        readings = Summary(moved.sums, moved.lowest, moved.highest, rejected)
         exponent = max([part.sums.exponent for part in vectors])
         return readings, [prepared(part.sums, 0, exponent) for part in vectors]
 
@@ -98,7 +92,8 @@ def _across(direction: float, sines: Sums, cosines: Sums, both: Sums) -> Sums:
     steps = (a - b) * (a * sines.steps - b * cosines.steps) + a * b * both.steps
     squares = max(squares, -(-(sum(batches) ** 2) // sines.n))  # Rounding must not leave a spread below 0.
     origin = b << sines.exponent
-    return Sums(sines.n, sines.exponent + 53, origin, sines.size, batches, squares, max(steps, 0), 0)
+    last = a * sines.last + b * cosines.last
+    return Sums(sines.n, sines.exponent + 53, origin, sines.size, batches, squares, max(steps, 0), last)
 
 
 class _AngleResult(Result):
@@ -144,7 +139,7 @@ class AngleMeter(Meter):
         turn = self._period / abs(settings.scale)
         whole = turn < 1e6 and abs(turn - round(turn)) < 5e-7 * turn  # Then codes stay integers.
         self._turn = round(turn) if whole else turn
-        return _Angles(self._turn, settings.limits)
+        return _Angles(self._turn, settings.limits, settings.moving)
 
     def _average(self, readings: Summary, vectors: list) -> tuple:
         """Return the mean vector, and the Average that `evaluate` takes."""
@@ -159,7 +154,7 @@ class AngleMeter(Meter):
         ends = readings.lowest, readings.highest
         lowest, highest = [sin(min(max((x - centre) / radian, -pi / 2), pi / 2)) for x in ends]
         across = _across(direction, sines, cosines, both)
-        scatter = scatter_of(Summary(across, lowest, highest, 0, True))
+        scatter = scatter_of(Summary(across, lowest, highest, 0))
         gain = self._period / (2 * pi) / (length or 1)
         return (direction, length), Average(mean if mean < self._period else 0.0, across, scatter, gain)
 

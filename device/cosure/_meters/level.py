@@ -19,8 +19,8 @@ class _Levels(Layer):
     def __init__(self, settings: _Settings, alpha: int) -> None:
         self.settings = settings
         self.alpha = alpha
-        self.readings = Tally(settings.limits)
-        self.linear = Tally()
+        self.readings = Tally(settings.limits, settings.moving)
+        self.linear = Tally(None, settings.moving)
         super().__init__((self.readings, self.linear))
 
     def _level(self, x: "Any") -> "float | None":
@@ -61,6 +61,14 @@ class _LevelResult(Result):
         self._averaged = averaged
         self.flags = [flag for flag in self.flags if flag != "spikes"]  # Fades and peaks belong to the mean.
         self.linear = linear
+        self._set_ends()
+
+    def _flag(self, word: str) -> None:
+        super()._flag(word)
+        self._set_ends()
+
+    def _set_ends(self) -> None:
+        alpha = self._alpha
         self.low = self.high = self.linear_low = self.linear_high = None
         if self.U is not None:
             self.low = low = self.mean - self.U

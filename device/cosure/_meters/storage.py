@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _MARK = b"cos"
-_VERSION = 2
+_VERSION = 3
 _SETTINGS = "name unit scale offset step limits tolerance rel_tolerance u_cal rails despike u_wander moving"
 _CONSTANTS = {"N": None, "F": False, "T": True}
 
@@ -112,7 +112,7 @@ def _states(holder: "Any", mark: "Any", values: list) -> list:
     states = [
         state for part, saved in zip(holder.parts, values[own:]) for state in _states(part, None, saved)
     ]
-    return states + [[mark, False] + values[:own]]
+    return states + [[mark, False] + values[: len(holder.start())]]
 
 
 def _identity(meter: "Any", size: "int | None") -> list:
@@ -126,6 +126,13 @@ def packed(meter: "Any", values: list, size: "int | None" = None, past: tuple = 
     began_ms, now_ms, memory = past
     data = _MARK + bytes([_VERSION]) + _pack([_identity(meter, size), began_ms, now_ms, values, memory])
     return data + struct.pack("<I", crc32(data))
+
+
+def _from_format_2(learned: list, length: int, n: int, mean: list, streak: int) -> list:
+    """Its memory held standard deviations, and the sensor's step over the change between its readings."""
+    windows, scatter, between, halves, _, coarseness = learned
+    between, within = [min(each / scatter, 1e3) ** 2 if scatter else 1 for each in (between, halves)]
+    return [windows, 0, length, between, within, scatter, int(coarseness < 0.5), 0, mean]
 
 
 def unpacked(meter: "Any", data: bytes, size: "int | None" = None) -> tuple:
@@ -144,6 +151,8 @@ def unpacked(meter: "Any", data: bytes, size: "int | None" = None) -> tuple:
         fields[0].append(("moving", False))
         fields.append(None)
     settings, began_ms, saved_ms, values, memory = fields
+    if data[3] == 2 and memory:
+        memory = _from_format_2(*memory)
     saved = dict(settings)
     own = dict(_unpack(_pack(_identity(meter, size)))[0])  # With lists for tuples, as in `data`.
     for name in list(own) + list(saved):
@@ -164,10 +173,9 @@ def save(meter: "Any", now_ms: "int | None") -> bytes:
 def load(meter: "Any", data: bytes, now_ms: "int | None") -> None:
     began_ms, saved_ms, values, memory = unpacked(meter, data)
     if memory:
-        from .._noise.memory import Learned, Memory
+        from .._noise.memory import Memory
 
-        learned, *others = memory
-        memory = Memory(Learned(*learned), *others)
+        memory = Memory(*memory)
     ran_on = now_ms is not None and saved_ms is not None and now_ms >= saved_ms  # Or the clock restarted.
     tally = meter._tally
     states = _states(tally, (began_ms if ran_on else None, object(), memory), values)

@@ -88,7 +88,7 @@ def _take_chunk(tally: "Tally", readings: "Any", start: int, stop: int, flip: in
         return False
     n = sums.n + stop - start
     work = array("i", bytes(4 * _WORDS))
-    highest_at = _scan(0, 0, stop, start, readings, flip, zero, sums.n, batch_size(n), work)
+    highest_at = _scan(0, 0, stop, start, readings, flip, zero, sums.n, batch_size(n, sums.size), work)
     batches = list(work)
     lowest, highest, squares, squares_high, lagged, lagged_high = batches[_OUT_LOWEST:]
     del batches[_OUT_LOWEST:]

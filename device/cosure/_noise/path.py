@@ -2,21 +2,22 @@
 
 from array import array
 
-from .._evaluate import deviations, student
+from .._evaluate import Noise, deviations, student
 from .._tally import namedtuple, quotient
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from .freeze import Codes
+    from .._evaluate import Average
 
-# `scatter` is the noise about the path, as the std of white noise that gives the mean the same variance.
-# `change` is from the window's start to its end, along the best straight line; its u is lever * scatter.
-# `swing` is the path's own standard deviation.
-Path = namedtuple("Path", "scatter dof change lever swing flags")
-FEWEST = 9  # Readings: they reach into a third batch.
-_latest = (0, [])  # type: tuple  # The polynomials for so many readings: a stream needs the same ones again.
+# `noise` is that about the path. `change` is from the window's start to its end, along the best straight
+# line; its u is `lever` times that of one reading. `swing` is the path's own standard deviation.
+Path = namedtuple("Path", "noise change lever swing")
+FEWEST = 9  # Readings. A cubic then leaves 5 degrees of freedom.
+_KEPT_TERMS = 4  # A cubic's. Up to two more stay if they are significant at 1 %.
+_ROUGH = 4  # Times the batches' size. Noise that is so slow cannot be told from the path.
+_latest = (None, [])  # type: tuple  # The polynomials for one layout of batches: a stream needs them again.
 
 
 def _dot(a: "Any", b: "Any") -> float:
@@ -37,8 +38,8 @@ def _take_off(a: "Any", b: "Any") -> float:
 def _polynomials(n: int, size: int) -> list:
     """Orthonormal ones, each as (its weighted means in the batches, its change over the window)."""
     global _latest
-    count, found = _latest
-    if count == n:
+    layout, found = _latest
+    if layout == (n, size):
         return found
     starts = list(range(0, n, size))
     powers = borders = [2 * start / n - 1 for start in starts + [n]]
@@ -52,7 +53,7 @@ def _polynomials(n: int, size: int) -> list:
         norm = _dot(means, means) ** 0.5
         found.append((array("d", [mean / norm for mean in means]), change / norm))
         powers = [power * x for power, x in zip(powers, borders)]
-    _latest = n, found
+    _latest = (n, size), found
     return found
 
 
@@ -64,26 +65,15 @@ def _fit(batches: list, polynomials: list) -> tuple:
         shares.append(_take_off(rest, means))
     squares = _dot(rest, rest)
     dof = len(batches) - len(shares)
-    while len(shares) > 4 and shares[-1] ** 2 < student(0.99, dof) ** 2 * squares / dof:
+    while len(shares) > _KEPT_TERMS and shares[-1] ** 2 < student(0.99, dof) ** 2 * squares / dof:
         squares += shares.pop() ** 2
         dof += 1
     changes = [change for _, change in polynomials[: len(shares)]]
     return squares / dof, dof, _dot(shares, changes), _dot(changes, changes) ** 0.5, _dot(shares, shares)
 
 
-def _jumps(codes: "Codes", step: float) -> bool:
-    """Does one batch differ from the last far more than the others do, and by more than a code?"""
-    sums = codes.sums
-    full = sums.batches[: sums.n // sums.size]
-    rises = sorted([after - before for before, after in zip(full, full[1:])])
-    odd = sorted([abs(rise - rises[len(rises) // 2]) for rise in rises])
-    if odd[-1] <= 8 * odd[len(odd) // 2]:
-        return False
-    return quotient(odd[-1], sums.size, sums.exponent) > 1.5 * (step or codes.grain)
-
-
-def path_of(codes: "Codes", step: float, scale: float, average: "Any") -> "Path | None":
-    """In the units that `average.gain` gives; or None, if the readings are too few or all equal."""
+def path_of(average: "Average", step: float) -> "Path | None":
+    """In the value's units, as `step` is; or None, if the readings are too few or all equal."""
     _, sums, scatter, gain = average
     n, size = sums.n, sums.size
     if n < FEWEST or not scatter.spread:
@@ -91,12 +81,12 @@ def path_of(codes: "Codes", step: float, scale: float, average: "Any") -> "Path 
     std = scatter.std * gain  # The fit is in this unit, so no square leaves the range of a float.
     variance, dof, change, lever, squares = _fit(deviations(sums, scatter.spread), _polynomials(n, size))
     # A path that fits exactly still leaves the step, and the rounding of floats.
-    floor = max(step * abs(scale) / 12**0.5, 1e-6 * size**0.5 * (scatter.below + scatter.above) * gain)
-    ratio = 1  # Of the variance to that which successive readings show. White noise gives 1.
-    if variance**0.5 * std > floor:
-        successive = (quotient(n * sums.steps, scatter.spread) - (change / n) ** 2) / 2
-        ratio = variance / max(successive, variance / 1e6)
-    variance *= min(1 + 1.7 * (ratio**0.5 - 1) / size, 2)  # For correlation across the batches' borders.
-    rough = ratio > 12 + size * size / 2 or (ratio > 3 and _jumps(codes, step))
-    flags = ["unsettled"] if rough else []
-    return Path(max(variance**0.5 * std, floor), dof, change * std, lever, (squares / n) ** 0.5 * std, flags)
+    floor = max(step / 12**0.5, 1e-6 * size**0.5 * (scatter.below + scatter.above) * gain)
+    ratio = 1  # Of the variance to that which successive differences show. White noise gives 1.
+    if variance**0.5 * std > 2 * floor:
+        quick = quotient(max((n - 1) * sums.steps - sums.last**2, 0) * n, 2 * (n - 2) * scatter.spread)
+        ratio = max(variance / max(quick, variance / 1e6), 1)
+    variance *= min(1 + (ratio - 1) * (2 / size) ** 2, 3)  # For correlation across the batches' borders.
+    u = max(variance**0.5 * std, floor) / n**0.5
+    noise = Noise(u, dof, n, ["unsettled"] * (ratio > _ROUGH * size))
+    return Path(noise, change * std, lever, (squares / n) ** 0.5 * std)

@@ -130,10 +130,17 @@ def _ends(ends: "tuple | None") -> str:
 def _sums(sums: "Sums", prefix: str) -> str:
     """The keys come with `prefix`. The sums are text, since few readers of JSON take integers so large."""
     text = ',"_exponent":%d,"_size":%d,"_origin":"%d","_batches":"%s"'
-    text += ',"_squares":"%d","_steps":"%d"'
+    text += ',"_squares":"%d","_steps":"%d","_last":"%d"'
     batches = " ".join(map(str, sums.batches))
-    values = (sums.exponent, sums.size, sums.origin, batches, sums.squares, sums.steps)
+    values = (sums.exponent, sums.size, sums.origin, batches, sums.squares, sums.steps, sums.last)
     return text.replace("_", prefix) % values
+
+
+def _learned(memory: "Any") -> str:
+    if not memory:
+        return "null"
+    *figures, mean = memory
+    return "[%s,%s]" % (",".join(map(repr, figures)), decimal(*mean) if mean else "null")
 
 
 def _result_fields(result: "Result") -> "Iterator[str]":
@@ -167,13 +174,8 @@ def _result_fields(result: "Result") -> "Iterator[str]":
         % (exact(settings.despike), settings.u_wander, exact(summary.lowest), exact(summary.highest))
         + _sums(summary.sums, "")
     )
-    learned = r._evidence and r._evidence.learned
-    yield ',"last":"%d","step_found":%s,"moving":%s,"learned":%s' % (
-        summary.sums.last,
-        exact(settings.step is None),
-        exact(settings.moving),
-        "[%d,%r,%r,%r,%r,%r]" % tuple(learned) if learned else "null",
-    )
+    found, moving = exact(settings.step is None), exact(settings.moving)
+    yield ',"step_found":%s,"moving":%s,"learned":%s' % (found, moving, _learned(r._memory))
     if hasattr(r, "_averaged"):  # Levels and angles.
         further = [',"%s":%s' % (key, exact(value)) for key, value in r._further()]  # type: ignore[attr-defined]
         yield _sums(r._averaged, "linear_") + "".join(further)

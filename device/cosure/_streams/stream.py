@@ -7,7 +7,6 @@ from gc import collect
 
 from .. import Meter
 from .._checks import CPYTHON, check_options, check_switch, refuse
-from .._noise.rule import teaching
 from .._parts import check_count
 from .channels import Channel, attempt
 from .pace import Pace, Timeline, nap
@@ -184,7 +183,7 @@ class Stream:
         """The long part of a record, made piece by piece."""
         channel, slope_of = self._channels[source], self._slopes[source]
         if getattr(channel.meter, "_learns", False):
-            channel.meter._teaching = teaching(result)
+            channel.meter._latest = result
         held = range(self._window - result.n - result.rejected, self._window)
         slope = slope_of and slope_of(result, place.duration_ms, self._period_ms)
         return fields(result, map(channel.raw.take, held) if channel.raw else None, slope)

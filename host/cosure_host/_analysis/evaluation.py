@@ -8,15 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .._maths.meter.evaluation import windows_of, with_step
+from .._maths.meter.evaluation import windows_of
 from .._maths.meter.figures import results_of
 from .._maths.meter.result import METHODS, TERMS, Result
-from .._maths.meter.windows import FLAGS, Windows
+from .._maths.meter.windows import FLAGS, NO_INTERVAL, Windows
 from .coverage import coverage
 from .model import Counts, Method
 from .options import Options
 
-NO_INTERVAL = ("clipped", "stuck", "nonlinear")
 _WITHOUT_INTERVAL: dict[str, Any] = dict.fromkeys(("k", "U", "low", "high", "linear_low", "linear_high"))
 _WITHOUT_BUDGET: dict[str, Any] = dict.fromkeys(
     ("u", "u_wander", "U_single", *(f"u_{term}" for term in TERMS))
@@ -34,7 +33,7 @@ class Whole:
     @classmethod
     def of(cls, readings: NDArray, rejected: int, options: Options) -> "Whole":
         """From the readings that the meter's limits and its despiking have left."""
-        settings = replace(with_step(options.settings, readings), limits=None, despike=False)
+        settings = replace(options.settings, limits=None, despike=False)
         window = replace(windows_of([readings], settings, options.alpha), rejected=np.array([rejected]))
         return cls(window, replace(options, settings=settings))
 

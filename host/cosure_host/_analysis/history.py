@@ -12,12 +12,12 @@ from .._files import plural
 from .._maths.meter.columns import appended, stretches
 from .._maths.meter.replay import played
 from .._maths.meter.result import Result
-from .._maths.meter.windows import Windows, flag_names
+from .._maths.meter.windows import NO_INTERVAL, Windows, flag_names
 from .._records.formula_records import budget_of, combination_of, terms_of
 from .._records.logged_windows import FIGURES, LoggedWindows, Stated
 from .._records.meters import MeterLog
 from .conformity import conformity, law_of_formula
-from .evaluation import NO_INTERVAL, with_flags
+from .evaluation import with_flags
 from .model import Analysis, Formula, History
 from .options import Options
 from .timeline import lay_out, seconds_of

@@ -1,6 +1,5 @@
 """What the commands that talk to boards and logs share: an option, and how findings are printed."""
 
-from collections import Counter
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -14,18 +13,36 @@ if TYPE_CHECKING:
 port_option = click.option("--port", metavar="P", help="The board's serial port. [default: the only USB one]")
 
 
+# How far a record was checked, by its basis; and what was not, by its noise term's check.
+_BASES = {
+    "raw readings": "recomputed from their readings",
+    "statistics": "recomputed from the sums of their readings",
+    "expression": "recomputed from their formula and its inputs",
+    "curve": "recomputed from their formula, with what its calibration curve gave taken as stated",
+    "inputs": "with no formula to recompute the value from: only U was checked against their inputs",
+    "checksum": "with no formula and no U: only their checksum was checked",
+}
+_LEFT_ALONE = {
+    "unchained": "could not be chained to the record before: what their meter had learned is taken as stated",
+    "older": "of an older format, which had another rule: their noise term was left alone",
+}
+_SOURCES = {"raw readings": "readings", "statistics": "sums"}
+
+
 def _verdict(validation: "Validation") -> str:
     if validation.faults and not validation.checks:
         return f"FAILED: there is no record to check, as {len(validation.faults)} cannot be read"
     if not validation.checks:
         return "FAILED: there is no record to check; make a log with 'cosure read --out LOG'"
-    bases = Counter(check.basis for check in validation.checks)
-    how = " and ".join(f"{count} from {basis}" for basis, count in bases.items())
-    how += f", of {len(validation.boards)} boards" if len(validation.boards) > 1 else ""
+    boards = f" of the {len(validation.boards)} boards" if len(validation.boards) > 1 else ""
     wrong = sum(bool(check.mismatches) for check in validation.checks)
     if validation.passed:
-        return f"passed: every record agrees with numpy ({how})"
-    return f"FAILED: {wrong} records disagree and {len(validation.faults)} cannot be read (checked {how})"
+        lines = [f"passed: every record{boards} agrees with numpy"]
+    else:
+        lines = [f"FAILED: {wrong} records{boards} disagree and {len(validation.faults)} cannot be read"]
+    lines += (f"  {count} {_BASES[basis]}" for basis, count in validation.bases.items())
+    lines += (f"  {count} {_LEFT_ALONE[why]}" for why, count in validation.left_alone.items())
+    return "\n".join(lines)
 
 
 def summary(validation: "Validation") -> dict[str, object]:
@@ -33,6 +50,9 @@ def summary(validation: "Validation") -> dict[str, object]:
     return {
         "passed": validation.passed,
         "checked": len(validation.checks),
+        "bases": validation.bases,
+        "unchained": validation.left_alone.get("unchained", 0),
+        "older": validation.left_alone.get("older", 0),
         "boards": validation.boards,
         "faults": validation.faults,
         "notes": validation.notes,
@@ -54,5 +74,7 @@ def show_validation(validation: "Validation", as_json: bool) -> None:
         for wrong in check.mismatches:
             record = f"line {check.line}, record {check.seq}" + (f" ({check.name})" if check.name else "")
             record += f" of {check.board}" if len(boards) > 1 else ""
-            say(f"{record}: {wrong.field} is {wrong.stated}, but its {check.basis} give {wrong.recomputed}")
-    say(_verdict(validation))
+            source = _SOURCES.get(check.basis, "inputs")
+            say(f"{record}: {wrong.field} is {wrong.stated}, but its {source} give {wrong.recomputed}")
+    for line in _verdict(validation).splitlines():
+        say(line)

@@ -67,7 +67,7 @@ def _against_floats(
         value = int(Fraction(expected[at, slot]) * per_unit[at])
         yield at, Mismatch(prefix + "batches", records[prefix + "batches"][at][slot], value)
     if prefix + "last" in records:
-        last = Ratios(np.array(records["last"], object), per_unit).floats()
+        last = Ratios(np.array(records[prefix + "last"], object), per_unit).floats()
         yield from (
             in_units("last", at, distances[at, -1]) for at in rows_of(np.abs(last - distances[:, -1]) > slack)
         )

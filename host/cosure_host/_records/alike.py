@@ -14,7 +14,7 @@ from .records import LARGEST_SINGLE, Record
 _Found = TypeVar("_Found")
 _SHARED = (
     *("cosure", "bits", "p", "method", "independent", "alpha", "period", "turn", "moving"),
-    *("scale", "offset", "step", "tolerance", "rel_tolerance", "u_cal", "despike", "wander"),
+    *("scale", "offset", "step_found", "tolerance", "rel_tolerance", "u_cal", "despike", "wander"),
 )
 # Bytes of lines. What is made of them takes a few times as much.
 _MOST_ALIKE = 1_500_000
@@ -101,7 +101,8 @@ def sorted_alike(records: Iterable[tuple[Record, Hashable, Any]]) -> Iterator[Al
     for record, same, tag in records:
         fields = record.fields
         ends = tuple(fields.get("limits") or ()), tuple(fields.get("rails") or ())
-        key = same, ends, tuple(fields), tuple(map(fields.get, _SHARED))
+        step = None if fields.get("step_found") else fields.get("step")
+        key = same, ends, step, tuple(fields), tuple(map(fields.get, _SHARED))
         heap = heaps.get(key) or heaps.setdefault(key, _Heap(record))
         heap.values += fields.values()
         heap.tags.append(tag)

@@ -71,6 +71,7 @@ _ANGLES: Kinds = {"period": _NUMBER, "turn": _NUMBER, "direction": _MAYBE, "resu
 _MEANINGFUL = {
     "kind",
     "raw",
+    "linear_last",
     *_COMMON_2,
     *_METER,
     *_METER_2,
@@ -80,7 +81,7 @@ _MEANINGFUL = {
     *_LEVELS,
     *_ANGLES,
 }
-_AS_TEXT = ("origin", "squares", "steps", "last", "linear_origin", "linear_squares", "linear_steps")
+_AS_TEXT = [prefix + key for prefix in ("", "linear_") for key in ("origin", "squares", "steps", "last")]
 _ITEM_KINDS: dict[str, set[type]] = {
     "flags": {str},
     "batches": {int},
@@ -90,7 +91,7 @@ _ITEM_KINDS: dict[str, set[type]] = {
     "learned": {*_MAYBE},
     "raw": {*_MAYBE, bool},
 }
-_LENGTHS = {"limits": 2, "rails": 2, "learned": 6}
+_LENGTHS = {"limits": 2, "rails": 2, "learned": 9}
 # Open intervals.
 _RANGES: dict[str, tuple[float, float]] = {
     "p": (0.49, 1),
@@ -147,13 +148,15 @@ class Record(Mapping[str, Any]):
         return Result(**{key: self.fields[key] for key in _RESULT_KEYS if key in self.fields})
 
     def settings(self) -> Settings:
-        """The meter's settings, with the step that it used."""
+        """The meter's settings. Before format 4, the step is the one that it used, given or not."""
         keys = {each.name: each.name for each in fields(Settings)} | {"u_wander": "wander"}
         values = {name: self.exact(self[key]) for name, key in keys.items() if key in self}
         for name in "limits", "rails":
             if values.get(name) is not None:
                 low, high = map(self.exact, values[name])
                 values[name] = (-math.inf if low is None else low, math.inf if high is None else high)
+        if self.get("step_found"):
+            del values["step"]
         return Settings(**values)
 
     def raw(self) -> list[float] | None:
@@ -175,7 +178,7 @@ def _kinds(version: int, formula: bool, keys: Collection[str]) -> Kinds:
     if version > 2:
         kinds |= _METER_3 | (_SLOPE if "slope" in keys or "U_slope" in keys else {})
     if version > 3:
-        kinds |= _METER_4
+        kinds |= _METER_4 | ({"linear_last": (int,)} if "linear_size" in keys else {})
     return kinds | (_LEVELS if "alpha" in keys else _ANGLES if later and "period" in keys else {})
 
 
@@ -195,7 +198,8 @@ class _Shape:
         self._nested = [key for key in lists if float in _ITEM_KINDS.get(key, {float})]
         ranges = _RANGES | {key: _DOUBLE for key in kinds if given[key] is int and key in _FIGURES}
         self._ranges = [(key, *ends) for key, ends in ranges.items() if given.get(key) in _NUMBER]
-        self._lengths = [(key, _LENGTHS[key]) for key in lists if key in _LENGTHS]
+        lengths = _LENGTHS | ({"learned": 6} if version == 3 else {})
+        self._lengths = [(key, lengths[key]) for key in lists if key in lengths]
 
     def check(self, record: dict[str, Any]) -> None:
         """What the shape leaves open."""

@@ -68,9 +68,11 @@ def slacks(records: Alike, windows: Windows, results: Results) -> dict[str, Floa
     slack["u_tolerance"] += record["rel_tolerance"] * scaling
     # The resolution term is an exponential of a variance, and is cut off where it is 1e-7 of a step.
     # Taking a huge spike out of that variance costs the PC digits.
-    step = abs(record["step"]) * scale
-    spike = np.minimum(1e-6 * size["std"] / step, 1) ** 2 if step else 0
-    slack["u_resolution"] = (500 * eps + 1e-6) * size["u_resolution"] + (1.2e-7 + spike) * step
+    step = size["step"] * scale
+    spike = np.fmin(1e-6 * size["std"] / step, 1) ** 2
+    slack["u_resolution"] = (500 * eps + 16 * printing + 1e-6) * size["u_resolution"] + (
+        1.2e-7 + spike
+    ) * step
     # What was learned is sent as it is printed, and enters the noise term up to three times.
     doubt = results.doubt + (0 if windows.learned is None else 4 * printing * (windows.learned.windows > 0))
     slack["u_noise"] += doubt * size["u_noise"]

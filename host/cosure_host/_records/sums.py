@@ -8,15 +8,21 @@ import numpy as np
 
 from .._maths.meter import evaluation
 from .._maths.meter.angles import Vectors
-from .._maths.meter.statistics import Sums, Table, of_sums
-from .._maths.meter.windows import NOTHING_LEARNED, Learned, Rule, Windows
+from .._maths.meter.statistics import FLOATS, INTEGERS, TRUTHS, Sums, Table, of_sums
+from .._maths.meter.windows import BLANK, Learned, Rule, Windows
 from .alike import Alike
 from .records import Record
 
 
-def _table(records: Alike, prefix: str, extremes: Any) -> Table:
+def _table(records: Alike, prefix: str, extremes: Any, kind: Any = FLOATS) -> Table:
     sums = {each.name: records[prefix + each.name] for each in fields(Sums) if prefix + each.name in records}
-    return of_sums(np.array(records["n"]), Sums(**sums), extremes)
+    return of_sums(np.array(records["n"]), Sums(**sums), extremes, kind)
+
+
+def _kind(exponent: int, lowest: float, highest: float) -> int:
+    if exponent or type(lowest) is float:
+        return FLOATS
+    return TRUTHS if type(lowest) is type(highest) is bool else INTEGERS
 
 
 def _vectors(records: Alike, own: Table) -> Vectors:
@@ -31,8 +37,13 @@ def _vectors(records: Alike, own: Table) -> Vectors:
 
 def windows_in(records: Alike) -> Windows:
     """Impossible sums are a ValueError."""
-    own = _table(records, "", [records.exact(records[key]) for key in ("lowest", "highest")])
+    kinds = list(map(_kind, records["exponent"], records["lowest"], records["highest"]))
+    own = _table(records, "", [records.exact(records[key]) for key in ("lowest", "highest")], kinds)
     windows = Windows(own, np.array(records["rejected"]))
+    if records.first["cosure"] > 3:
+        learned = Learned.of([each or BLANK for each in records["learned"]])
+        clipped = np.array(["clipped" in flags for flags in records["flags"]]) & (windows.rejected > 0)
+        windows = replace(windows, learned=learned, clipped=clipped)
     if "linear_size" in records:  # Its extremes are not sent.
         ends = np.array([own.lowest, own.highest], float)
         if "period" in records:
@@ -44,9 +55,6 @@ def windows_in(records: Alike) -> Windows:
         windows = replace(
             windows, linear=_table(records, "linear_", np.sort(np.where(own.n > 0, ends, 0), axis=0))
         )
-    if "learned" in records:
-        learned = np.array([each or NOTHING_LEARNED for each in records["learned"]], float)
-        windows = replace(windows, learned=Learned(*learned.T))
     duration = records.numbers("duration_ms")
     return windows.timed(duration / 1000, duration, records.numbers("period_ms"))
 
@@ -54,4 +62,4 @@ def windows_in(records: Alike) -> Windows:
 def rule_of(record: Record) -> Rule:
     """By which the board judged it."""
     how = record.exact(record["p"]), record["method"], record["independent"], record.get("alpha")
-    return Rule(*how, version=record["cosure"], rounding=2.0 ** (1 - record["bits"]))
+    return Rule(*how, rounding=2.0 ** (1 - record["bits"]))

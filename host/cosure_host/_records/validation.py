@@ -10,17 +10,27 @@ from typing import BinaryIO
 
 from . import records
 from .alike import sorted_alike
-from .comparing import Mismatch, compare, mismatches_in
+from .chain import NEXT, Chains, has_learned
+from .comparing import Mismatch, mismatches_in
+from .formula_records import check_formula
 from .log import Log, read_log, rereadable
-from .sequence import Event, Received
+from .sequence import Event
 
 _REWRITTEN = "; the likely cause is `jq -c`, or another tool that writes JSON anew: use the original log"
 _FOUND_AFRESH = ("gap", "late", "restart", "joined")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Check:
-    """One record, recomputed. `basis` is "raw readings", "statistics" or a formula's "inputs"."""
+    """One record, recomputed.
+
+    `basis` is "raw readings" or "statistics" for a meter, and for a formula as in FormulaCheck.
+    `noise` is how far a meter's noise term was checked:
+
+    "checked"    from the window, and any memory of the meter's from the record before
+    "unchained"  from the window and the memory that it states: the record before is not in the log
+    "older"      not at all: the record is of an older format, which had another rule
+    """
 
     line: int
     seq: int
@@ -28,6 +38,7 @@ class Check:
     basis: str
     mismatches: list[Mismatch]
     board: str = ""  # Its sender.
+    noise: str = "checked"
 
 
 @dataclass
@@ -47,6 +58,16 @@ class Validation:
     def boards(self) -> dict[str, int]:
         """How many records of each board were checked."""
         return dict(Counter(check.board for check in self.checks))
+
+    @property
+    def bases(self) -> dict[str, int]:
+        """How many records were checked on each basis."""
+        return dict(Counter(check.basis for check in self.checks))
+
+    @property
+    def left_alone(self) -> dict[str, int]:
+        """How many noise terms were not checked in full, for each reason."""
+        return dict(Counter(check.noise for check in self.checks if check.noise != "checked"))
 
 
 def _cut_short(event: Event) -> bool:
@@ -97,8 +118,9 @@ class _Account:
         self._copies: list[tuple[int, str]] = []  # The first and the latest of those that follow each other.
         self._copy_count = 0
 
-    def meters_records(self, file: BinaryIO) -> Iterator[tuple[Received, None, Check]]:
+    def meters_records(self, file: BinaryIO) -> Iterator[tuple[records.Record, None, Check]]:
         """Each with its Check, whose mismatches are still to be found."""
+        chains: Chains[Check] = Chains()
         for line, item in read_log(file):
             if isinstance(item, Event):
                 self._event(line, item)
@@ -110,13 +132,22 @@ class _Account:
                 self._notes.append(
                     (line, f"line {line}: records before this one were not sent: {fields['unsent']}")
                 )
-            formula = item.is_formula
-            basis = "inputs" if formula else "raw readings" if "raw" in fields else "statistics"
-            wrong = compare(item, None) if formula else []
-            check = Check(line, fields["seq"], sys.intern(fields["name"]), basis, wrong, item.sender)
+            basis = "raw readings" if "raw" in fields else "statistics"
+            check = Check(line, fields["seq"], sys.intern(fields["name"]), basis, [], item.sender)
             self.validation.checks.append(check)
-            if not formula:
+            if item.is_formula:
+                check.basis, wrong = check_formula(fields)
+                check.mismatches += (Mismatch(*each) for each in wrong)
+            elif fields["cosure"] < records.FORMAT or not fields["learned"]:
+                check.noise = "checked" if fields["cosure"] == records.FORMAT else "older"
                 yield item, None, check
+            else:
+                before = chains.pass_on(item, check)
+                if has_learned(fields) and not (before and NEXT in before[0].fields):
+                    check.noise = "unchained"
+                if before:
+                    yield before[0], None, before[1]
+        yield from ((record, None, check) for record, check in chains.rest())
 
     def _event(self, line: int, event: Event) -> None:
         faults = self.validation.faults

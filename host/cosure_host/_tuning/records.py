@@ -9,9 +9,9 @@ import numpy as np
 from .._analysis.model import Analysis, Trace
 from .._analysis.options import Options
 from .._errors import CosureError
+from .._maths.meter.factors import student
 from .._maths.meter.replay import replay
 from .._maths.meter.result import Settings
-from .._maths.quantiles import normal_quantile
 from .._maths.series import Series
 from .._maths.series.allan import allan_deviation
 from .._maths.series.wander import MOST_WINDOWS, Windows, window_starts
@@ -53,7 +53,7 @@ class OfReadings:
         pieces = pieces[:: -(-len(pieces) // MOST_WINDOWS)]
         settings = Settings(step=0, moving=moving)
         course = replay(pieces, settings, alpha=self.alpha, learn=False)
-        alone = float(np.median(np.nan_to_num(course.U))) / normal_quantile(0.975)
+        alone = float(np.median(np.nan_to_num(course.U))) / student(0.95, math.inf)
         learning = replay(_stream(stretches, size), settings, alpha=self.alpha).u_noise[_LEARNING:]
         own = min(alone, float(np.median(np.nan_to_num(learning))))
         return Windows(course.mean, own, round(lengths.sum() / size))

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from .._maths.meter.result import Settings
 from .._maths.meter.spikes import spikes_in
 from .._maths.series import Series
-from .._maths.series.ranks import median
 
 _GAIN = 0.9  # Despiking must leave less than this share of the scatter.
 _LOPSIDED = 2.5  # Standard errors by which the spikes may lean to one side by chance.
@@ -48,7 +47,7 @@ def find_spikes(values: Series, step: float | None) -> Spikes | None:
         return None
     dropped = np.flatnonzero(~kept)
     heights = values[dropped] - np.interp(dropped, np.flatnonzero(kept), values[kept])
-    absurd = np.abs(heights) > _ABSURD * max(median(after), step or 0)
+    absurd = np.abs(heights) > _ABSURD * max(float(np.median(after)), step or 0)
     signal = heights[~absurd] if np.unique(values[dropped[absurd]]).size <= _MOST_CODES else heights
     harmless = abs(signal.sum()) <= _LOPSIDED * np.hypot.reduce(signal, initial=0)
     return Spikes(kept, -float(heights.sum()) / values.size, bool(harmless))

@@ -1,10 +1,8 @@
-"""From readings to windows, and the result of a single window.
-
-`evaluate` takes readings. `conclude`, `conclude_levels` and `conclude_angles` take their statistics.
-"""
+"""From readings to windows, and the result of a single window."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,9 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import angles, spikes
 from .columns import Counts, Mask, joined, places_by
 from .figures import results_of
-from .noise import Worth
 from .result import Result, Settings
-from .statistics import Noise, Statistics, of_rows, table_of
+from .statistics import kind_of, of_rows
 from .windows import Rule, Windows
 
 LEVEL_LIMIT = 300  # dB. Levels beyond it are rejected.
@@ -51,16 +48,18 @@ def linear_readings(levels: NDArray, settings: Settings, alpha: int) -> NDArray:
 
 
 def _of_rows(taken: NDArray, rejected: Counts, settings: Settings, alpha: int | None) -> Windows:
+    table = partial(of_rows, smallest=1 if settings.moving else 4)
     if not settings.period:
         return Windows(
-            of_rows(taken), rejected, of_rows(linear_readings(taken, settings, alpha)) if alpha else None
+            table(taken), rejected, table(linear_readings(taken, settings, alpha)) if alpha else None
         )
     if not taken.size:
-        return Windows(of_rows(taken), rejected, of_rows(taken), angles.Vectors(*np.zeros((3, len(taken)))))
+        return Windows(table(taken), rejected, table(taken), angles.Vectors(*np.zeros((3, len(taken)))))
     turn = angles.turn_of(settings)
-    taken = angles.near(taken.astype(float), taken[:, :1], turn)
-    vectors = angles.vectors_of(taken, turn)
-    return Windows(of_rows(taken), rejected, of_rows(angles.across(taken, vectors, turn)), vectors)
+    moved = angles.near(taken.astype(float), taken[:, :1], turn)
+    own = replace(table(moved), kind=np.int8(kind_of(taken)) * (moved % 1 == 0).all(axis=1))
+    vectors = angles.vectors_of(moved, turn)
+    return Windows(own, rejected, table(angles.across(moved, vectors, turn)), vectors)
 
 
 def windows_of(pieces: Sequence[NDArray], settings: Settings, alpha: int | None = None) -> Windows:
@@ -74,64 +73,13 @@ def windows_of(pieces: Sequence[NDArray], settings: Settings, alpha: int | None 
     return joined(parts)[np.argsort(np.concatenate(groups))] if len(parts) > 1 else parts[0]
 
 
-def with_step(settings: Settings, readings: NDArray) -> Settings:
-    """Integers have a step of 1, unless the settings give one."""
-    return replace(settings, step=1) if settings.step is None and readings.dtype.kind in "iu" else settings
-
-
-def _result(window: Windows, settings: Settings, rule: Rule, noise: Noise | None) -> Result:
-    return results_of(window, settings, rule, Worth.of(noise) if noise else None).one(0, settings, rule)
-
-
-def conclude(
-    statistics: Statistics, settings: Settings, noise: Noise, *, rejected: int = 0, **rule: Any
-) -> Result:
-    """The result for `statistics`, given what they are worth. The `rule` is `p` and `method`."""
-    return _result(Windows(table_of(statistics), np.array([rejected])), settings, Rule(**rule), noise)
-
-
-def conclude_levels(
-    levels: Statistics,
-    linear: Statistics,
-    alpha: int,
-    settings: Settings,
-    noise: Noise,
-    *,
-    rejected: int = 0,
-    **rule: Any,
-) -> Result:
-    """The energy mean in dB. `linear` and `noise` are those of the `linear_readings`."""
-    window = Windows(table_of(levels), np.array([rejected]), table_of(linear))
-    return _result(window, settings, Rule(alpha=alpha, **rule), noise)
-
-
-def conclude_angles(
-    readings: Statistics,
-    across: Statistics,
-    vector: angles.Vector | None,
-    settings: Settings,
-    noise: Noise,
-    *,
-    rejected: int = 0,
-    **rule: Any,
-) -> Result:
-    """The mean direction. `readings` lie within half a turn of the first; `noise` is that of `across`."""
-    vectors = angles.Vectors(*np.array([astuple(vector)], float).T) if vector else None
-    window = Windows(table_of(readings), np.array([rejected]), table_of(across), vectors)
-    return _result(window, settings, Rule(**rule), noise)
-
-
-def evaluate(
-    readings: ArrayLike, settings: Settings | None = None, *, noise: Noise | None = None, **rule: Any
-) -> Result:
+def evaluate(readings: ArrayLike, settings: Settings | None = None, **rule: Any) -> Result:
     """What a Meter gives for `readings`. The `rule` is any of `p`, `method`, `independent` and `alpha`.
 
     NaN, infinities, readings outside the limits and any spikes that are left out count as rejected.
-    With `alpha` (10 or 20) it is what a LevelMeter gives, and with a `period` in the settings, an
-    AngleMeter. `noise` replaces the board's rules for the noise.
+    With `alpha` (10 or 20) it is what a LevelMeter gives, and with a `period` in the settings, an AngleMeter.
     """
-    offered, how = np.asarray(readings), Rule(**rule)
-    settings = with_step(settings or Settings(), offered)
-    return _result(
-        windows_of([offered], settings, how.alpha), settings, how, None if how.independent else noise
+    settings, how = settings or Settings(), Rule(**rule)
+    return results_of(windows_of([np.asarray(readings)], settings, how.alpha), settings, how).one(
+        0, settings, how
     )

@@ -1,47 +1,62 @@
 """A board's results, worked out on the PC in code of its own. docs/reference/methods.md defines them."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from . import angles, factors, spikes
+from . import angles, factors, readings
 from .columns import Floats, Mask, Ratios
-from .noise import Worth
-from .noise_term import NoiseTerm, noise_term, of_worth
-from .paths import paths_of
+from .memory import Lesson
+from .noise_term import NoiseTerm, lessons, noise_term
+from .paths import FEWEST, paths_of
 from .result import INFINITE_DOF, Settings
-from .statistics import Table
+from .statistics import TRUTHS, Table
 from .windows import Results, Rule, Windows
 
 _PARTS = ("u_noise", "u_resolution", "u_tolerance", "u_calibration", "u_wander")
 
 
 @np.errstate(all="ignore")
-def results_of(windows: Windows, settings: Settings, rule: Rule, worth: Worth | None = None) -> Results:
-    """A `worth` replaces the board's rules for the noise. A `step` of None is no step here."""
+def results_of(windows: Windows, settings: Settings, rule: Rule) -> Results:
     results, own = Results(windows), windows.own
+    known = 0 if windows.learned is None else windows.learned.step
+    resolution = readings.resolution_in(own, settings, known, rule.lean)
+    results.step = resolution.step
     mean, gain = values_of(windows, settings, rule)
     results.put(own.n > 0, mean=mean)
     _describe(results, own, settings, rule)
-    if worth is None or rule.published:
-        term = noise_term(windows, gain, settings, rule)
-    else:
-        term = of_worth(worth, gain * windows.averaged.std)
+    term = noise_term(windows, gain, resolution, settings, rule)
     _type_a(results, term, windows.averaged, rule)
-    k_noise = results.k.copy()
     if not rule.published:
+        if windows.linear is None:
+            _widen_proportions(results, own, abs(settings.scale))
         _type_b(results, own, settings, rule)
-    results.flag("clipped", np.logical_or(*spikes.at_rails(own, settings)))
+    clipped = np.logical_or(*readings.at_rails(own, settings))
+    clipped |= False if windows.clipped is None else windows.clipped
+    results.flag("clipped", clipped)
+    results.put(clipped | term.stuck, k=np.nan, U=np.nan)
+    spikes, two_levels = readings.outliers(own, settings, resolution.step, rule.lean)
+    results.flag("spikes", spikes & ~term.stuck & (not rule.alpha))  # Fades belong to a mean of levels.
+    results.flag("two-levels", two_levels & ~term.stuck)
     if rule.alpha:
         _add_levels(results, windows.averaged, rule.alpha)
-    elif rule.version > 1:
-        results.flag("spikes", spikes.spiky(own, settings, rule.lean))
     if windows.vectors is not None and settings.period:
         _put_on_the_circle(results, windows.vectors.resultant, settings.period, rule.lean)
-    if settings.moving and worth is None:
-        _add_slope(results, windows, term, k_noise, settings, rule)
+    if settings.moving:
+        _add_slope(results, windows, term, settings, rule)
+        results.put(clipped | term.stuck, U_slope=np.nan)
     return results
+
+
+@np.errstate(all="ignore")
+def lessons_of(windows: Windows, settings: Settings, rule: Rule) -> Iterator[Lesson]:
+    """What each window can teach a meter that learns."""
+    values, gain = values_of(windows, settings, rule)
+    if windows.vectors is not None:
+        values = np.where(angles.have_direction(windows.own.n, windows.vectors.resultant), values, np.nan)
+    return lessons(windows, values, gain, settings, rule)
 
 
 def values_of(windows: Windows, settings: Settings, rule: Rule) -> tuple[Floats, Floats]:
@@ -79,7 +94,7 @@ def _factor(method: str, p: float, dof: Floats) -> Floats:
 def _type_a(results: Results, term: NoiseTerm, averaged: Table, rule: Rule) -> None:
     """Set u, k and U from the noise alone."""
     enough = averaged.n > 1
-    results.put(enough, n_eff=term.n_eff, dof=term.dof)
+    results.put(enough, n_eff=term.n_eff)
     for name in "correlated", "unsettled", "stuck":
         results.flag(name, enough & getattr(term, name))
     results.flag("as-published", rule.published)
@@ -90,11 +105,17 @@ def _type_a(results: Results, term: NoiseTerm, averaged: Table, rule: Rule) -> N
     else:
         k = _factor(rule.method, rule.p, term.dof)
     parts = dict.fromkeys(_PARTS, 0.0) | {"u_noise": term.u}
-    results.put(
-        enough & (averaged.std > 0) if rule.published else enough, u=term.u, k=k, U=k * term.u, **parts
-    )
+    stated = enough & (averaged.std > 0) if rule.published else enough
+    results.put(stated, u=term.u, k=k, U=k * term.u, dof=term.dof, **parts)
     if term.paths is not None:
         results.doubt = term.paths.doubt
+
+
+def _widen_proportions(results: Results, own: Table, scale: float) -> None:
+    """To the far end of Wilson's interval."""
+    share, z = own.below, results.k**2 / results.n_eff
+    far = scale * (z * np.abs(0.5 - share) + np.sqrt(z * share * (1 - share) + z * z / 4)) / (1 + z)
+    results.put((own.kind == TRUTHS) & (own.std > 0) & (far > results.U), k=far / results.u, U=far)
 
 
 def _calm_std(own: Table) -> Floats:
@@ -128,7 +149,7 @@ def _no_interval(results: Results, where: Mask) -> None:
 
 def _type_b(results: Results, own: Table, settings: Settings, rule: Rule) -> None:
     """Combine resolution, tolerance, calibration and wander with the noise."""
-    enough, step = own.n > 1, settings.step or 0
+    enough, step = own.n > 1, results.step
     steps = _calm_std(own) / step
     dithered = np.exp(-2 * math.pi**2 * np.maximum(steps**2 - 0.25, 0))
     resolution = np.where(steps < 1, step * abs(settings.scale) / math.sqrt(12) * dithered, 0)
@@ -163,18 +184,17 @@ def _put_on_the_circle(results: Results, resultant: Floats, period: float, lean:
     results.flag("no-direction", aimless)
 
 
-def _add_slope(
-    results: Results, windows: Windows, term: NoiseTerm, k: Floats, settings: Settings, rule: Rule
-) -> None:
-    """`k` is that of the noise term. `tolerance` and `u_cal` are offsets, and cancel."""
-    own, n = windows.own, windows.own.n
+def _add_slope(results: Results, windows: Windows, term: NoiseTerm, settings: Settings, rule: Rule) -> None:
+    """`tolerance` and `u_cal` are offsets, and cancel."""
+    own, n, scale = windows.own, windows.own.n, abs(settings.scale)
     shared = term.paths if windows.linear is None else None  # Then the noise term is about this very path.
-    paths = shared or paths_of(own, abs(settings.scale), settings, rule)
+    paths = shared or paths_of(own, scale, results.step * scale, rule)
     change = np.where(paths.fitted, math.copysign(1, settings.scale) * paths.change, 0)
     if shared and term.u_if_whole is not None:
         scatter, dof = np.sqrt(n) * term.u_if_whole, term.dof
     else:
-        scatter, dof, k = paths.scatter, paths.dof, _factor(rule.method, rule.p, paths.dof)
+        scatter, dof = paths.scatter, paths.dof
+    k = _factor(rule.method, rule.p, dof)
     u = np.where(paths.fitted, paths.lever * scatter, 0)
     gaps = windows.rejected if windows.gaps is None else windows.gaps
     tolerance = (settings.rel_tolerance + 1.1 * gaps / n) * np.abs(change) / math.sqrt(3)
@@ -184,7 +204,7 @@ def _add_slope(
     )
     whole = _combined(_Interval(u, k, np.where(u > 0, k * u, 0), dof), resolution, tolerance, wander, rule.p)
     span = n + windows.rejected if windows.span is None else windows.span
-    known = (n > 2 * own.size) & (span > 0) & ~np.isnan(results.mean + results.range)
+    known = (n >= FEWEST) & (span > 0) & ~np.isnan(results.mean + results.range)
     results.put(known, slope=change / span)
     results.put(known & (whole.u > 0), U_slope=whole.U / span)
     results.slope_doubt = paths.doubt

@@ -1,145 +1,101 @@
-"""A learning meter's memory of its earlier windows: the noise term that it gives, and how it grows."""
+"""A learning meter's memory of its earlier windows: the noise term that it gives, and how it grows.
+
+docs/reference/methods.md has the rule. `lean` multiplies every threshold, as a validator needs.
+"""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from .columns import Floats, Mask
-from .statistics import BATCHES, Scatter
-from .windows import NOTHING_LEARNED, Learned
+from .noise import contrasts
+from .statistics import Scatter
+from .windows import BLANK, Learned, Memory
 
-_FEWEST_WINDOWS = 6
-_FEWEST_READINGS = 16
-_LONGEST = 32  # Windows.
-
-
-def usable(learned: Learned, n: Floats, moving: bool) -> Mask:
-    enough = (learned.windows >= _FEWEST_WINDOWS) & (n >= _FEWEST_READINGS) & (learned.scatter > 0)
-    return enough if moving else enough & (learned.between > 0) & (learned.quarters > 0)
-
-
-def pooled_dof(learned: Learned, dof: Floats) -> Floats:
-    return np.minimum(learned.windows, _LONGEST) * dof
-
-
-def steady_scatter(learned: Learned, n: Floats, lean: float) -> tuple[Floats, Floats]:
-    """The root of n times the variance of a window's mean, and its degrees of freedom."""
-    between, halves, quarters = (
-        (x / learned.scatter) ** 2 for x in (learned.between, learned.halves, learned.quarters)
-    )
-    expected = np.maximum(np.maximum(np.clip(halves / quarters, 1, 4) * halves, quarters), 1)
-    square = np.where(between <= lean * 8 * expected, np.minimum(between, 2 * expected), expected)
-    dof = 2 / 3 * np.minimum(learned.windows, 2 * _LONGEST) - 1
-    error = np.sqrt(2 / dof)
-    white = (np.maximum.reduce([square, halves, quarters]) < lean * (1 + error)) & (
-        lean * square * (1 + 2 * error) > 1
-    )
-    return learned.scatter * np.sqrt(np.where(white, 1, square)), np.where(
-        white, pooled_dof(learned, n - 1), dof
-    )
-
-
-def contrasts(scatter: Scatter) -> tuple[Floats, Floats]:
-    """Of each window's halves, and of its neighbouring quarters, in units of its std."""
-    n, size = scatter.n[:, None], scatter.size[:, None]
-    inner = np.minimum((np.arange(1, 4) * n + 2 * size) // (4 * size), BATCHES)
-    cuts = np.column_stack([0 * n, inner, 0 * n + BATCHES])
-    totals = np.column_stack([0 * n, np.cumsum(scatter.batches, axis=1)])
-    totals, borders = (np.take_along_axis(each, cuts, axis=1) for each in (totals, scatter.borders()))
-
-    def rms(stride: int) -> Floats:
-        counts = np.diff(borders[:, ::stride])
-        steps = np.diff(np.diff(totals[:, ::stride]) / counts)
-        squares = steps**2 / (1 / counts[:, 1:] + 1 / counts[:, :-1])
-        return np.where(scatter.n >= _FEWEST_READINGS, np.sqrt(squares.mean(axis=1)), 1)
-
-    return rms(2), rms(1)
-
-
-def slowness(halves: Floats | float, quarters: Floats | float) -> Floats:
-    """Both contrasts as one, each weighted by how many a window has."""
-    return np.hypot(halves, math.sqrt(3) * quarters)
+_FIRST = 6
+_SPAN = 32
+_FEWEST = 16
+_REAL = 16
+_RANDOM_WALK = 5
+_POOLED = 8
+_LOUDER = 2
+_FARTHEST = 1e3
 
 
 class Lesson(NamedTuple):
-    """What one window can teach. With a memory, it is stuck if the coarseness is under `stuck_below`."""
+    """What one window can teach. A moving meter's has NaN for `within`, and `length` counts the rejected."""
 
     n: int
     length: int
-    value: float
+    mean: float
+    within: float
     scatter: float
-    halves: float
-    quarters: float
-    coarseness: float
-    rests: bool
-    stuck_alone: bool
-    stuck_below: float
+    lively: bool
+    step: float
+    unsettled: bool
+    teaches: bool  # It does not if it is stuck, or has no noise term of the meter's kind.
+    teaches_if_lively: bool  # The same, for a sensor that is known to be lively.
 
 
-class _Known(NamedTuple):
-    """One row of `Learned`."""
-
-    windows: int
-    scatter: float
-    between: float
-    halves: float
-    quarters: float
-    coarseness: float
+def within_of(scatter: Scatter) -> Floats:
+    """The variance between each window's earlier and later parts, over that of white noise."""
+    return np.where((scatter.n >= _FEWEST) & (scatter.std > 0), contrasts(scatter)[1], 1)
 
 
-_BLANK = _Known(*NOTHING_LEARNED)
+def is_lively(memory: Memory | Learned, lean: float = 1.0) -> Mask:
+    """Was the sensor that in most of its windows? Running means round, so a tie is an edge."""
+    return np.greater(memory.lively, lean / 2)
 
 
-def _blend(mean: float, new: float, weight: int, cut: bool) -> float:
-    """A running mean of squares, as its root."""
-    share = 1 / min(weight, _LONGEST)
-    return math.hypot(
-        mean * math.sqrt(1 - share), (min(new, 3 * mean) if cut and mean else new) * math.sqrt(share)
-    )
+def steady(learned: Learned, own: Scatter, within: Floats, lean: float) -> tuple[Mask, Floats, Floats]:
+    """Where a steady meter's memory is used, and the n_eff and the degrees of freedom that it gives."""
+    n, usual = own.n, np.maximum(learned.within, 1)
+    used = (learned.windows >= _FIRST) & (n >= _FEWEST) & (within <= lean * _REAL * usual)
+    by_chance = np.maximum(np.minimum(learned.between, _RANDOM_WALK * learned.within), 1 / n)
+    n_eff = n / np.where(learned.between > lean * _REAL * learned.within, usual, by_chance)
+    return used, n_eff, np.minimum(2 / 3 * np.minimum(learned.windows, 2 * _SPAN) - 1, n - 1)
 
 
-class Memory:
-    """It goes through the windows of one meter. `period` is that of angles."""
+def pooled(learned: Learned, scatter: Floats, dof: Floats, lean: float) -> tuple[Mask, Floats]:
+    """Where a moving meter's memory is used, and the degrees of freedom that it gives."""
+    used = (learned.windows >= _FIRST) & (scatter <= lean * _LOUDER * learned.scatter)
+    return used, np.minimum(learned.windows, _POOLED) * dof
 
-    def __init__(self, period: float | None) -> None:
-        self._period = period or math.inf
-        self._known = _BLANK
-        self._before = Lesson(0, 0, 0, 0, 0, 0, 0, False, False, 0)
-        self._streak = 0  # Windows in a row that were too noisy, or as a negative number, too quiet.
 
-    def before_each(self, lessons: Iterable[Lesson]) -> Learned:
-        """Learn from one after another, and give what was known before each."""
-        rows = []
-        for lesson in lessons:
-            known = self._known if lesson.length == self._before.length else _BLANK
-            rows.append(known)
-            stuck = known.coarseness < lesson.stuck_below if known.windows else lesson.stuck_alone
-            if lesson.n > 1 and not stuck and not math.isnan(lesson.value):
-                self._learn(known, lesson)
-        return Learned(*np.array(rows, float).T)
+def _running(mean: float, term: float, count: int) -> float:
+    return mean + (term - mean) / min(count, _SPAN)
 
-    def _learn(self, known: _Known, lesson: Lesson) -> None:
-        k, scatter, between, halves, quarters, coarseness = known
-        slow, usual = slowness(lesson.halves, lesson.quarters), slowness(halves, quarters)
-        quiet = bool(lesson.scatter < scatter / 2 or slow < usual / (2.5 if k < 2 * _FEWEST_WINDOWS else 4))
-        side = 0 if k < 2 else 1 if lesson.scatter > 2 * scatter or slow > 2 * usual else -quiet
-        self._streak = side + self._streak * (side * self._streak > 0)
-        if abs(self._streak) == 3:
-            self._streak = 0
-            k, scatter, between, halves, quarters, coarseness = _BLANK
-        k += 1
-        cut = k > _FEWEST_WINDOWS
-        if k > 1:
-            step = math.remainder(lesson.value - self._before.value, self._period)
-            between = _blend(between, abs(step) / math.sqrt(1 / lesson.n + 1 / self._before.n), k - 1, cut)
-        self._before = lesson
-        self._known = _Known(
-            k,
-            _blend(scatter, lesson.scatter, k, cut),
-            between,
-            _blend(halves, lesson.halves, k, cut),
-            _blend(quarters, lesson.quarters, k, cut),
-            1 if lesson.rests else coarseness + (lesson.coarseness - coarseness) / min(k, _LONGEST),
-        )
+
+def _between(memory: Memory, lesson: Lesson, period: float | None) -> float:
+    change = abs(math.remainder(lesson.mean - memory.mean, period or math.inf)) * math.sqrt(lesson.n)
+    more = max(memory.scatter, lesson.scatter)
+    if not more:
+        return 1
+    return (min(change, _FARTHEST * more) / math.hypot(memory.scatter, lesson.scatter)) ** 2
+
+
+def taught(memory: Memory, lesson: Lesson, period: float | None, lean: float = 1.0) -> Memory:
+    """`memory` after one more window. Angles have a `period`."""
+    if not (lesson.teaches_if_lively if memory.lively > lean / 2 else lesson.teaches):
+        return memory
+    step = lesson.step or memory.step
+    if lesson.length != memory.length:
+        memory = BLANK
+    if lesson.unsettled and not memory.windows and memory.waited < _FIRST:
+        return BLANK._replace(waited=memory.waited + 1, length=lesson.length, step=step)
+    count, settled = int(memory.windows) + 1, memory.windows >= _FIRST
+    between, within, scatter, mean = memory.between, memory.within, lesson.scatter, math.nan
+    if math.isnan(lesson.within):
+        if settled and memory.scatter:
+            scatter = min(scatter, _LOUDER * memory.scatter)
+        share = 1 / min(count, _POOLED)
+        scatter = math.hypot(memory.scatter * math.sqrt(1 - share), scatter * math.sqrt(share))
+    elif settled and lesson.within > lean * _REAL * max(within, 1):
+        within = _running(within, _REAL * max(within, 1), count)
+    else:
+        within, mean = _running(within, lesson.within, count), lesson.mean
+        if not math.isnan(memory.mean):
+            between = _running(between, _between(memory, lesson, period), count - 1)
+    lively = _running(memory.lively, lesson.lively, count)
+    return Memory(count, memory.waited, lesson.length, between, within, scatter, lively, step, mean)

@@ -6,13 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 
-from . import factors, freezes
+from . import factors
 from .columns import Floats, Mask, places_by
-from .result import Settings
-from .statistics import BATCHES, Table
+from .statistics import BATCHES, FLOATS, Table
 from .windows import Rule
 
 _HIGHEST_DEGREE, _KEPT_DEGREE = 5, 3
+FEWEST = 9  # Readings.
+_ROUGH = 4
 _T_ERROR = 1e-3  # The board's formula for Student's t is good to 3e-4.
 
 
@@ -20,9 +21,8 @@ _T_ERROR = 1e-3  # The board's formula for Student's t is good to 3e-4.
 class Paths:
     """In the value's units. The rest means nothing where no path was `fitted`.
 
-    `change` is from end to end, and `lever` its standard deviation for a `scatter` of 1. `roughness` is the
-    variance about the path over that from one reading to the next. `doubt` is the share by which a
-    board's rounding may move `scatter`.
+    `change` is from end to end, and `lever` its standard deviation for a `scatter` of 1. A `rough` path is
+    `unsettled`. `doubt` is the share by which a board's rounding may move `scatter`.
     """
 
     fitted: Mask
@@ -30,7 +30,7 @@ class Paths:
     lever: Floats
     scatter: Floats
     dof: Floats
-    roughness: Floats
+    rough: Mask
     doubt: Floats
     swing: Floats  # The path's own standard deviation.
 
@@ -61,10 +61,10 @@ def _terms(table: Table, fitted: Mask) -> tuple[Floats, Floats, Floats]:
     return terms, changes, (rests**2).sum(axis=1)
 
 
-def paths_of(table: Table, gain: Floats | float, settings: Settings, rule: Rule) -> Paths:
-    """`gain` takes `table` to the value's units. Until the end, all is in units of the readings' std."""
+def paths_of(table: Table, gain: Floats | float, step: Floats, rule: Rule) -> Paths:
+    """`gain` takes `table` to the value's units, which `step` has. Until the end, the unit is the std."""
     n, size, used = table.n, table.size, -(-table.n // table.size)
-    fitted = (used >= 3) & (table.std > 0)
+    fitted = (n >= FEWEST) & (table.std > 0)
     unit, reach = gain * table.std, table.range / table.std
     blur = (4 * rule.rounding + 1e-14) * np.sqrt(size) * reach
     terms, changes, squares = _terms(table, fitted)
@@ -78,17 +78,17 @@ def paths_of(table: Table, gain: Floats | float, settings: Settings, rule: Rule)
         degree, squares = degree - dropped, squares + dropped * term**2
     changes *= np.arange(_HIGHEST_DEGREE + 1) <= degree[:, None]
     change, dof = np.vecdot(terms, changes), used - 1.0 - degree
-    floor = np.maximum(
-        (settings.step or 0) * abs(settings.scale) / math.sqrt(12) / unit, 1e-6 * np.sqrt(size) * reach
-    )
+    floor = np.maximum(step / math.sqrt(12) / unit, 1e-6 * np.sqrt(size) * reach)
+    # Half the variance of successive differences.
+    quick = (table.squared_step() - ((table.last - table.first) / (n - 1)) ** 2) * (n - 1) / (n - 2) / 2
+    summed = table.squared_step() + reach**2 * (table.kind == FLOATS)  # A board's floats round at this size.
 
     def judged(side: int) -> tuple[Floats, Floats]:
         """The scatter and the roughness, at their least or their most for a `side` of -1 or 1."""
         rest = np.maximum(np.sqrt(squares / dof) + side * blur, 0)
-        rise = (np.abs(change) + side * 16 * rule.rounding * reach) / n
-        quick = (table.squared_step() * (1 - side * 16 * rule.rounding) - rise**2) / 2
-        roughness = np.where(rest > floor, rest**2 / np.maximum(quick, rest**2 / 1e6), 1)
-        widening = np.minimum(1 + 1.7 * (np.sqrt(roughness) - 1) / size, 2)
+        least = np.maximum(quick - side * (16 * rule.rounding + 1e-15) * summed, rest**2 / 1e6)
+        roughness = np.where(rest > 2 * floor, np.maximum(rest**2 / least, 1), 1)
+        widening = np.minimum(1 + (roughness - 1) * (2 / size) ** 2, 3)
         return np.maximum(rest * np.sqrt(widening), floor), roughness
 
     scatter, roughness = judged(-rule.side)
@@ -96,20 +96,5 @@ def paths_of(table: Table, gain: Floats | float, settings: Settings, rule: Rule)
     lever = np.sqrt(np.vecdot(changes, changes))
     swing = np.sqrt((terms**2 * (np.arange(_HIGHEST_DEGREE + 1) <= degree[:, None])).sum(axis=1) / n) * unit
     doubt = np.where(fitted, doubt, 0)
-    return Paths(fitted, change * unit, lever, scatter * unit, dof, roughness, doubt, swing)
-
-
-def not_smooth(paths: Paths, own: Table, settings: Settings, lean: float) -> Mask:
-    """A moving meter's `unsettled`: far too rough, or somewhat and with a jump."""
-    steps = np.diff(own.batches / own.size[:, None])
-    count = np.clip(own.n // own.size - 1, 1, BATCHES - 1)[:, None]
-    full = np.arange(BATCHES - 1) < count
-
-    def median(values: Floats) -> Floats:
-        return np.take_along_axis(np.sort(np.where(full, values, np.inf)), count // 2, axis=1)
-
-    odd = np.where(full, np.abs(steps - median(steps)), 0)
-    rough = paths.roughness > lean * 3
-    least = settings.step / own.std if settings.step else freezes.quantum(own, settings, rough, lean)
-    jump = odd.max(axis=1) > lean * np.maximum(8 * median(odd)[:, 0], 1.5 * least)
-    return (paths.roughness > lean * (12 + own.size**2 / 2)) | (rough & jump)
+    rough = roughness > rule.lean * _ROUGH * size
+    return Paths(fitted, change * unit, lever, scatter * unit, dof, rough, doubt, swing)

@@ -14,7 +14,7 @@ INFINITE_DOF = 1e9
 
 @dataclass(frozen=True)
 class Settings:
-    """The arguments of the board's `Meter`. A `step` of None is 1 for integers, and none for floats.
+    """The arguments of the board's `Meter`. A `step` of None is found from the readings.
 
     `period` is an AngleMeter's.
     """
@@ -76,6 +76,7 @@ class Result:
     U_single: float | None = None
     method: str = "cos2"
     flags: list[str] = field(default_factory=list)
+    step: float | None = None  # The one that was used, in the readings' units, and 0 for none.
     # The parts of u.
     u_noise: float | None = None
     u_resolution: float | None = None
@@ -111,4 +112,6 @@ class Result:
         text = statement(self.mean, self.U, self.unit)
         text = f"{self.name} = {text}" if self.name else text
         text += f", {100 * self.p:.4g} %" if self.U else ""
-        return f"{text} [{', '.join(self.flags)}]" if self.flags else text
+        text += f" [{', '.join(self.flags)}]" if self.flags else ""
+        offered = self.n + self.rejected
+        return text + (f" ({self.rejected} of {offered} readings rejected)" if self.rejected > self.n else "")

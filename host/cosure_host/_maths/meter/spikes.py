@@ -1,38 +1,17 @@
-"""The board's rules for spikes and clipping. docs/reference/methods.md has the definitions.
+"""Which readings a board leaves out with `despike`. docs/reference/methods.md has the rule.
 
 `lean` multiplies every threshold. A validator uses it to see whether a case lies on an edge.
 """
-
-import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from . import angles
-from .columns import Mask
 from .result import Settings
-from .statistics import Table
 
 _BLOCK = 16
 _NEIGHBOURS = 15
-
-
-def at_rails(table: Table, settings: Settings) -> tuple[Mask, Mask]:
-    """Whether the lowest reading is at its rail, and whether the highest is."""
-    low, high = settings.rails or (-math.inf, math.inf)
-    return (table.n > 0) & (table.lowest <= low), (table.n > 0) & (table.highest >= high)
-
-
-def spiky(table: Table, settings: Settings, lean: float = 1.0) -> Mask:
-    """The flag `spikes`, from the extremes of the readings."""
-    clipped = np.where(table.below < table.above, *at_rails(table, settings))
-    near, far = np.minimum(table.below, table.above), np.maximum(table.below, table.above)
-    whole = (table.lowest % 1 == 0) & (table.highest % 1 == 0)
-    distinct = (far > lean * 2.5 * np.maximum(settings.step or 0, whole)) & (table.ratio > lean / 8)
-    outlying = far / table.std > lean * np.sqrt(13 + 2 * np.log(table.n))
-    lopsided = lean * near < 0.4 * table.std
-    return (table.std > 0) & ~clipped & distinct & (outlying | lopsided)
 
 
 def _medians(rows: NDArray) -> NDArray:

@@ -17,10 +17,11 @@ from numpy.typing import NDArray
 from .columns import Columns, Counts, Floats, Mask, Ratios, unrounded
 
 BATCHES = 16
+FLOATS, INTEGERS, TRUTHS = range(3)  # The kinds of readings.
 
 
 def batch_size(n: int, smallest: int = 4) -> int:
-    """The board's batches double whenever 16 of them are full. In format 1, the `smallest` was 16."""
+    """The board's batches double whenever 16 of them are full. A moving meter's `smallest` is 1."""
     return max(smallest, 1 << max(n.bit_length() - 4, 0))
 
 
@@ -42,16 +43,7 @@ class Statistics:
     ratio: float = 1.0
     batch_means: tuple[float, ...] = ()
     size: int = 4
-
-
-@dataclass(frozen=True)
-class Noise:
-    """What the readings are worth for their mean: u = std / sqrt(n_eff), with `dof` degrees of freedom."""
-
-    n_eff: float
-    dof: float
-    correlated: bool = False
-    unsettled: bool = False
+    kind: int = FLOATS
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,15 +79,20 @@ class Table(Scatter):
     above: Floats
     first: Floats
     last: Floats
+    kind: NDArray[np.int8]
 
     @classmethod
-    def of(cls, scatter: Scatter, mean: Ratios, extremes: Sequence, ends: Sequence = ()) -> "Table":
+    def of(
+        cls, scatter: Scatter, mean: Ratios, extremes: Sequence, kind: Any, ends: Sequence = ()
+    ) -> "Table":
         """`extremes` are the lowest and the highest readings, and `ends` are `first` and `last`."""
         lowest, highest = map(unrounded, extremes)
         below, above = (mean - Ratios.of(extremes[0])).floats(), (Ratios.of(extremes[1]) - mean).floats()
         first, last = ends or np.full((2, len(mean)), np.nan)
         spread = scatter.n, scatter.size, scatter.std, scatter.ratio, scatter.batches
-        return cls(*spread, mean, lowest, highest, below, above, first, last)
+        return cls(
+            *spread, mean, lowest, highest, below, above, first, last, np.full(len(mean), kind, np.int8)
+        )
 
     @property
     def range(self) -> Floats:
@@ -106,7 +103,7 @@ class Table(Scatter):
         mean = Fraction(self.mean.top[at], self.mean.bottom[at])
         means = tuple((self.batches[at, : n // size] / size * std).tolist())
         extremes = Fraction(self.lowest[at]), Fraction(self.highest[at])
-        return Statistics(n, mean, *extremes, std, float(self.ratio[at]), means, size)
+        return Statistics(n, mean, *extremes, std, float(self.ratio[at]), means, size, int(self.kind[at]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +116,7 @@ class Brief(Scatter):
     highest: NDArray
     first: Floats
     last: Floats
+    kind: NDArray[np.int8]
 
     @classmethod
     def of(cls, table: Table) -> "Brief":
@@ -126,12 +124,12 @@ class Brief(Scatter):
         batches: NDArray = table.batches.astype(np.float32)
         spread = table.n, table.size, table.std, table.ratio, batches
         rest = (table.mean - Ratios.of(mean)).floats()
-        return cls(*spread, mean, rest, table.lowest, table.highest, table.first, table.last)
+        return cls(*spread, mean, rest, table.lowest, table.highest, table.first, table.last, table.kind)
 
     def table(self) -> Table:
         scatter = Scatter(self.n, self.size, self.std, self.ratio, self.batches.astype(float))
         mean = Ratios.of(self.mean) + Ratios.of(self.rest)
-        return Table.of(scatter, mean, (self.lowest, self.highest), (self.first, self.last))
+        return Table.of(scatter, mean, (self.lowest, self.highest), self.kind, (self.first, self.last))
 
     def means_from(self, centre: Fraction) -> Floats:
         return self.mean - float(centre) + (self.rest - float(centre - Fraction(float(centre))))
@@ -149,7 +147,7 @@ def scatter_of(one: Statistics) -> Scatter:
 
 def table_of(one: Statistics) -> Table:
     """With that one row."""
-    return Table.of(scatter_of(one), Ratios.of(one.mean), ([one.lowest], [one.highest]))
+    return Table.of(scatter_of(one), Ratios.of(one.mean), ([one.lowest], [one.highest]), one.kind)
 
 
 def of_readings(readings: NDArray) -> Statistics:
@@ -157,12 +155,19 @@ def of_readings(readings: NDArray) -> Statistics:
     return of_rows(readings[None]).row(0)
 
 
-def of_rows(rows: NDArray) -> Table:
-    """From windows of equally many such readings."""
+def kind_of(readings: NDArray) -> int:
+    if readings.dtype == object:
+        return FLOATS if float in map(type, readings.flat) else INTEGERS
+    return {"f": FLOATS, "b": TRUTHS}.get(readings.dtype.kind, INTEGERS)
+
+
+def of_rows(rows: NDArray, smallest: int = 4) -> Table:
+    """From windows of equally many such readings, in batches of the `smallest` size or more."""
     count, n = rows.shape
     if n == 0:
         return table_of(Statistics(0))[np.zeros(count, int)]
-    rows = rows.astype(int) if rows.dtype.kind == "b" else rows
+    kind = kind_of(rows)
+    rows = rows.astype(int) if kind == TRUTHS else rows
     lowest, highest = rows.min(axis=1), rows.max(axis=1)
     # Measure from a reading, in a power of two near the range: then nothing cancels or overflows.
     if rows.dtype.kind == "f":
@@ -183,7 +188,7 @@ def of_rows(rows: NDArray) -> Table:
         deviations -= shifts[-1][:, None]
     mean = Ratios.of(centre) + (Ratios.of(shifts[0]) + Ratios.of(shifts[1])) * Ratios.of(unit)
 
-    size, steps = batch_size(n), np.diff(deviations, axis=1)
+    size, steps = batch_size(n, smallest), np.diff(deviations, axis=1)
     squares = np.vecdot(deviations, deviations)
     std = np.sqrt(squares / max(n - 1, 1))
     ratio = np.divide(np.vecdot(steps, steps), 2 * squares, out=np.ones(count), where=squares > 0)
@@ -193,7 +198,7 @@ def of_rows(rows: NDArray) -> Table:
     )
     scatter = Scatter(np.full(count, n), np.full(count, size), std * unit, ratio, batches)
     return Table.of(
-        scatter, mean, (lowest, highest), (deviations[:, 0] * per_std, deviations[:, -1] * per_std)
+        scatter, mean, (lowest, highest), kind, (deviations[:, 0] * per_std, deviations[:, -1] * per_std)
     )
 
 
@@ -218,7 +223,7 @@ _isqrt: Any = np.frompyfunc(math.isqrt, 1, 1)
 _bit_length: Any = np.frompyfunc(int.bit_length, 1, 1)
 
 
-def of_sums(n: Counts, sums: Sums, extremes: Sequence) -> Table:
+def of_sums(n: Counts, sums: Sums, extremes: Sequence, kind: Any = FLOATS) -> Table:
     """Raise ValueError or OverflowError if any of them are impossible."""
     if set(map(len, sums.batches)) != {BATCHES}:
         raise ValueError(f"there must be {BATCHES} batches")
@@ -252,4 +257,4 @@ def of_sums(n: Counts, sums: Sums, extremes: Sequence) -> Table:
     )
     scatter.batches[:] += np.diff(scatter.borders()) * first[:, None]
     mean = Ratios(np.where(filled, np.array(sums.origin, object) * count + total, 0), count * unit)
-    return Table.of(scatter, mean, extremes, (first, last))
+    return Table.of(scatter, mean, extremes, kind, (first, last))

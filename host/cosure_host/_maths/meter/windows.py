@@ -1,9 +1,10 @@
 """What an evaluation takes and gives: windows, the rule to judge them by, and their results."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +18,10 @@ from .statistics import Table
 
 FLAGS = (
     *("too-few", "correlated", "unsettled", "stuck", "no-spread", "quantised", "as-published"),
-    *("clipped", "spikes", "no-direction"),
+    *("clipped", "spikes", "two-levels", "no-direction"),
+    *("not-reached", "extrapolated", "nonlinear", "overlap"),  # No sums show these.
 )
+NO_INTERVAL = ("clipped", "stuck", "nonlinear")  # Under these flags, any U would be false.
 FIGURES = tuple(each.name for each in fields(Result) if each.default is None)
 Flags = NDArray[np.uint16]  # A bit for each of FLAGS.
 
@@ -27,27 +30,39 @@ def flag_names(bits: int) -> list[str]:
     return [name for place, name in enumerate(FLAGS) if bits >> place & 1]
 
 
-def flag_bits(names: Collection[str]) -> int:
-    return sum(1 << place for place, name in enumerate(FLAGS) if name in names)
+class Memory(NamedTuple):
+    """What a meter has learned, as a record's `learned` has it. A `mean` that is not known is NaN."""
+
+    windows: float
+    waited: float
+    length: float
+    between: float
+    within: float
+    scatter: float
+    lively: float
+    step: float
+    mean: float
 
 
-def flagged(flags: Flags, name: str) -> Mask:
-    return flags & (1 << FLAGS.index(name)) > 0
+BLANK = Memory(0, 0, 0, 0, 0, 0, 0, 0, math.nan)
 
 
 @dataclass(frozen=True, eq=False)
 class Learned(Columns):
-    """What a meter had learned before each window. With no memory, `windows` is 0 and `coarseness` 1."""
+    """The Memory before each window, as far as its result rests on that."""
 
     windows: Floats
-    scatter: Floats
+    length: Floats
     between: Floats
-    halves: Floats
-    quarters: Floats
-    coarseness: Floats
+    within: Floats
+    scatter: Floats
+    lively: Floats
+    step: Floats
 
-
-NOTHING_LEARNED = (0, 0, 0, 0, 0, 1)
+    @classmethod
+    def of(cls, memories: Sequence[Sequence[float | None]]) -> "Learned":
+        windows, _, *rest, _ = np.array(memories, float).T
+        return cls(windows, *rest)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +71,7 @@ class Windows(Columns):
 
     `linear` is of what a level or an angle meter averages. For a slope, `span` is how long each window
     lasted and `gaps` how many of its ticks have no reading; by default, time is counted in readings.
+    A window is `clipped`, whatever its readings, if a read failed for that reason.
     """
 
     own: Table
@@ -65,6 +81,7 @@ class Windows(Columns):
     learned: Learned | None = None
     span: Floats | None = None
     gaps: Floats | None = None
+    clipped: Mask | None = None
 
     @property
     def averaged(self) -> Table:
@@ -81,7 +98,7 @@ class Windows(Columns):
 
 @dataclass(frozen=True)
 class Rule:
-    """The arguments of the board's `result`, a level meter's `alpha`, and the format whose method it is.
+    """The arguments of the board's `result`, and a level meter's `alpha`.
 
     The rest is for a validator, to find what else a board with that `rounding` could have decided:
     `lean` multiplies every threshold, and `degree` is taken for a path if the tests leave it open.
@@ -91,7 +108,6 @@ class Rule:
     method: str = "cos2"
     independent: bool = False
     alpha: int | None = None
-    version: int = 3
     rounding: float = 0.0
     lean: float = 1.0
     degree: int | None = None
