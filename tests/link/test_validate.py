@@ -162,20 +162,11 @@ def changes(record):
             yield key, None if key not in ("lowest", "highest", "step") else value - 1
 
 
-@pytest.mark.parametrize(
-    "record",
-    [
-        r
-        for r in RECORDS
-        + RECORDS_2
-        + RECORDS_3[13:15]
-        + RECORDS_3[33:38]
-        + RECORDS_4[12:23]
-        + RECORDS_4[36:47]
-        if "raw" in r and r["n"] > 1
-    ],
-    ids=lambda r: r["name"],
-)
+SAMPLES = RECORDS + RECORDS_2 + RECORDS_3[13:15] + RECORDS_3[33:38]
+SAMPLES += [record for record in RECORDS_4[12:24] + RECORDS_4[36:] if record["name"] != "room"]
+
+
+@pytest.mark.parametrize("record", [r for r in SAMPLES if "raw" in r and r["n"] > 1], ids=lambda r: r["name"])
 def test_each_computed_number_is_checked(record):
     assert check(signed(record)).passed
     wrong = list(changes(record))

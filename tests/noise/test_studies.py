@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from studies import coverage as study_coverage
+from studies import defaults
 from studies import records as study_records
 from studies import streams as study_streams
 
@@ -26,11 +28,10 @@ def test_simulated_readings(unix, row):
     assert study_coverage.misses(row, figures, three_standard_errors(trials)) == []
 
 
-@pytest.mark.parametrize("title", ["normal", "AR(1), 0.5"])
-def test_simulated_readings_through_analyze(title):
-    (row,) = (row for row in study_coverage.rows_for_analyze() if (row.title, row.n) == (title, 30))
-    figures = study_coverage.run(row, 500, 7, study_coverage.by_analyze)
-    assert study_coverage.misses(row, figures, three_standard_errors(500)) == []
+@pytest.mark.parametrize("study", [defaults.quiet_sensors, defaults.proportions], ids=lambda f: f.__name__)
+def test_a_meter_with_no_settings(unix, study):
+    rows = list(study(np.random.default_rng(7), 4))
+    assert [row for row in rows if not row.least <= row.figure <= row.most] == []
 
 
 @pytest.mark.parametrize(

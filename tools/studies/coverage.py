@@ -3,7 +3,7 @@
 numpy makes the readings, and the device's own code evaluates them on the MicroPython unix port.
 Prints Markdown tables; the exit status is 1 if a row misses its goal.
 
-python3 tools/start.py study coverage [--trials 5000] [--seed 0] [--analyze]
+python3 tools/start.py study coverage [--trials 5000] [--seed 0]
 """
 
 import argparse
@@ -18,9 +18,7 @@ from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import stats
 
-from cosure_host._analysis import analyze
 from runtimes import UnixPort
 from studies.simulated_noise import (
     Noise,
@@ -186,17 +184,10 @@ def on_board(row: Row, readings: NDArray) -> NDArray:
         return _columns(port.run(program, files={"readings": readings.tobytes()}, heap="300K"), len(readings))
 
 
-def by_analyze(row: Row, readings: NDArray) -> NDArray:
-    """The same columns, as far as Student's U."""
-    results = [analyze(trial).result for trial in readings]
-    own = [(r.mean, "correlated" in r.flags, "unsettled" in r.flags, r.U, r.U) for r in results]
-    return np.vstack([np.array(own, float).T, stats.t.ppf(0.975, row.n - 1) * stats.sem(readings, axis=1)])
-
-
-def run(row: Row, trials: int, seed: int, evaluator: Callable[[Row, NDArray], NDArray] = on_board) -> Figures:
+def run(row: Row, trials: int, seed: int) -> Figures:
     rng = np.random.default_rng([seed, row.n, zlib.crc32(row.title.encode())])
     readings, truth = row.source(rng, (trials, row.n))
-    mean, correlated, unsettled, own, stepless, *others = evaluator(row, readings)
+    mean, correlated, unsettled, own, stepless, *others = on_board(row, readings)
     error = np.abs(mean - truth)
 
     def percent(hits: NDArray) -> float:
@@ -240,31 +231,15 @@ def run_measure(rho: float, n: int, trials: int, seed: int) -> tuple[float, floa
     return 100 * float(np.mean(np.abs(mean) <= expanded)), float(np.median(counts))
 
 
-def rows_for_analyze() -> list[Row]:
-    """Those with a goal that try the rule for correlation and wander."""
-    return [row for row in rows() if row.goals and not row.title.startswith(("COS²", "codes", "unknown"))]
-
-
-def _fixed_counts(chosen: list[Row], study: Callable[[Row], Figures], others: list[str]) -> list[str]:
+def _fixed_counts(chosen: list[Row], study: Callable[[Row], Figures]) -> list[str]:
     """Print a table, and return the goals that are missed."""
-    heads = [
-        "default",
-        "`correlated`",
-        "`unsettled`",
-        "either",
-        "U / ideal",
-        "U / Student's",
-        "its mean",
-        *others,
-    ]
+    heads = ["covers", "width", "`correlated`", "`unsettled`", "Student's t", "`cos2-std`", "`cos2-range`"]
     print(f"| readings | n | {' | '.join(heads)} |\n|---|--:{'|--:' * len(heads)}|")
     missed = []
     workers = ThreadPoolExecutor(2)  # Each waits for a MicroPython process.
     for row, found in zip(chosen, workers.map(study, chosen), strict=True):
-        shares = found.covered, found.correlated, found.unsettled, found.either
-        ratios = found.over_ideal, found.over_student, found.over_student_in_the_mean
-        cells = [f"{share:.1f}" for share in shares] + [f"{ratio:.2f}" for ratio in ratios]
-        cells += [f"{share:.1f}" for share in found.others]
+        shares = found.correlated, found.unsettled, *found.others
+        cells = [f"{found.covered:.1f}", f"{found.over_ideal:.2f}", *(f"{share:.1f}" for share in shares)]
         print(f"| {row.title} | {row.n} | " + " | ".join(cells).replace("nan", "–") + " |", flush=True)
         missed += misses(row, found)
     return missed
@@ -285,14 +260,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--trials", type=int, default=5000)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--analyze", action="store_true", help="evaluate with `analyze` instead")
     options = parser.parse_args()
     study = partial(run, trials=options.trials, seed=options.seed)
-    if options.analyze:
-        missed = _fixed_counts(rows_for_analyze(), partial(study, evaluator=by_analyze), ["Student's t"])
-    else:
-        missed = _fixed_counts(list(rows()), study, ["Student's t", "`cos2-std`", "`cos2-range`"])
-        missed += _chosen_counts(options.trials, options.seed)
+    missed = _fixed_counts(list(rows()), study) + _chosen_counts(options.trials, options.seed)
     print(*missed, sep="\n", file=sys.stderr)
     return bool(missed)
 

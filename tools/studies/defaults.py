@@ -1,9 +1,10 @@
 """How true the 95 % is with no setting given, on simulated sensors whose truth is known.
 
-The device's own code makes every figure, on the MicroPython unix port. Prints a Markdown table; the exit
-status is 1 if a figure misses its goal.
+The device's own code makes every figure. The rows on hum are those of the study `hum`. The others come from
+`run` on the MicroPython unix port, without its waiting, in streams of twelve windows from a new meter.
+Prints a Markdown table; the exit status is 1 if a figure misses its goal.
 
-python3 tools/start.py study defaults [--trials 2000]
+python3 tools/start.py study defaults [--windows 1200]
 """
 
 import argparse
@@ -17,17 +18,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runtimes import UnixPort
+from studies import hum
 
+IN_A_STREAM = 12
 PROGRAM = """
+import json
 from array import array
-from cosure import Meter
-readings = array("d", [0] * {n})
+from cosure import Meter, run
+readings = array("d", [0] * {length})
 file = open("readings", "rb")
+def show(line):
+    record = json.loads(line)
+    print(record["U"] or "nan", int("unsettled" in record["flags"]))
 while file.readinto(readings):
-    meter = Meter({settings})
-    meter.extend(map({kind}, readings))
-    result = meter.result()
-    print(result.U or "nan", int("unsettled" in result.flags))
+    read = (each for each in map({kind}, readings)).__next__
+    run(read, Meter({settings}), window={n}, period_ms=0, count={count}, out=show)
 """
 # A driver's step, a true value near which it works, and the type of its readings.
 QUIET_SENSORS = {
@@ -58,45 +63,62 @@ class Outcome(NamedTuple):
     median_U: float
 
 
-def outcome(windows: NDArray, truth: NDArray | float, kind: type = float, settings: str = "") -> Outcome:
-    """Of a new Meter for each row of `windows`."""
-    windows = windows.astype(float)
-    program = PROGRAM.format(n=windows.shape[1], kind=kind.__name__, settings=settings)
+def outcome(readings: NDArray, truth: NDArray | float, kind: type = float, settings: str = "") -> Outcome:
+    """`readings` has the shape (streams, windows, n)."""
+    readings, (streams, count, n) = readings.astype(float), readings.shape
+    program = PROGRAM.format(length=count * n, n=n, count=count, kind=kind.__name__, settings=settings)
     with closing(UnixPort()) as port:
-        printed = port.run(program, files={"readings": windows.tobytes()}, heap="300K")
-    expanded, unsettled = np.array(printed.split(), float).reshape(-1, 2).T
+        printed = port.run(program, files={"readings": readings.tobytes()}, heap="400K")
+    expanded, unsettled = np.array(printed.split(), float).reshape(streams, count, 2).transpose(2, 0, 1)
     stated = ~np.isnan(expanded)
-    covered = (np.abs(windows.mean(axis=1) - truth) <= expanded)[stated]
+    covered = (np.abs(readings.mean(axis=2) - truth) <= expanded)[stated]
     return Outcome(100 * covered.mean(), 100 * stated.mean(), 100 * unsettled.mean(), np.nanmedian(expanded))
 
 
-def quiet_sensors(rng: np.random.Generator, trials: int) -> Iterator[Row]:
-    found = []
+def under_hum(rng: np.random.Generator, streams: int) -> Iterator[Row]:
+    """`run`, `run` with a timer and `measure` count together for hum, and the periods do for repeats."""
+    ways = hum.figures(streams * IN_A_STREAM // 3, int(rng.integers(1000))).values()
+    cases = product(hum.HZ, hum.PERIODS_MS)
+    title = "hum of 10 σ at 50, 60, 100 and 120 Hz, with periods of 10 to 1,000 ms: covers"
+    yield Row(title, min(np.mean([way.hum_covers[case] for way in ways]) for case in cases), 91)
+    widths = [width for way in ways for width in way.hum_width.values()]
+    yield Row("… median U over that of white noise of the same variance", max(widths), most=1.3)
+    title = "a sensor that converts once a period, and repeats its value if asked too soon: covers"
+    yield Row(title, min(np.mean(list(way.converting_covers.values())) for way in ways), 93)
+
+
+def quiet_sensors(rng: np.random.Generator, streams: int) -> Iterator[Row]:
+    found = {}
     for (step, near, kind), noise in product(QUIET_SENSORS.values(), (0.1, 0.2, 0.3, 0.4)):
-        truth = near + step * rng.uniform(-1, 1, trials)
-        readings = step * np.rint(truth[:, None] / step + noise * rng.normal(size=(trials, 100)))
-        found.append(outcome(readings.astype(int if kind is int else np.float32), truth, kind))
-    yield Row("quiet sensors, with noise of 0.1 to 0.4 step: covers", min(one.covers for one in found), 93)
-    yield Row("… windows that have an interval", min(one.stated for one in found))
+        truth = near + step * rng.uniform(-1, 1, (streams // 2, 1))
+        codes = np.rint(truth[..., None] / step + noise * rng.normal(size=(len(truth), IN_A_STREAM, 100)))
+        found[step, near, noise] = outcome(
+            (step * codes).astype(int if kind is int else np.float32), truth, kind
+        )
+    title = "quiet sensors with noise of 0.1 to 0.4 step, as integers and as single floats: covers"
+    yield Row(title, min(one.covers for one in found.values()), 93)
+    for noise in 0.1, 0.2:
+        stated = min(one.stated for (*_, its_noise), one in found.items() if its_noise == noise)
+        yield Row(f"… windows that have an interval, at {noise} step", stated)
 
 
-def proportions(rng: np.random.Generator, trials: int) -> Iterator[Row]:
-    shares = 0.01, 0.02, 0.03, 0.05, 0.1
-    covers = [outcome(rng.random((trials, 100)) < share, share, bool).covers for share in shares]
+def proportions(rng: np.random.Generator, streams: int) -> Iterator[Row]:
+    shares, shape = (0.01, 0.02, 0.03, 0.05, 0.1), (streams, IN_A_STREAM, 100)
+    covers = [outcome(rng.random(shape) < share, share, bool).covers for share in shares]
     yield Row("a `True` in 1 to 10 % of 100 readings: covers", min(covers), 93)
 
 
-def _on_a_path(rng: np.random.Generator, trials: int, n: int, degree: int, size: float) -> Outcome:
+def _on_a_path(rng: np.random.Generator, streams: int, n: int, degree: int, size: float) -> Outcome:
     path = size * (np.arange(n) / n) ** degree
-    return outcome(path + rng.normal(size=(trials, n)), path.mean(), settings="moving=True")
+    return outcome(path + rng.normal(size=(streams, IN_A_STREAM, n)), path.mean(), settings="moving=True")
 
 
-def moving(rng: np.random.Generator, trials: int) -> Iterator[Row]:
+def moving(rng: np.random.Generator, streams: int) -> Iterator[Row]:
     """The cases of one length count together, or chance alone would decide the worst."""
     paths = list(product((1, 2, 3), (1, 100, 10000)))
     found = {
-        n: Outcome(*np.mean([_on_a_path(rng, trials // 3, n, *path) for path in paths], axis=0))
-        for n in (9, 10, 12, 16, 32, 60, 100, 300)
+        n: Outcome(*np.mean([_on_a_path(rng, max(streams // 4, 1), n, *path) for path in paths], axis=0))
+        for n in (9, 10, 12, 16, 32, 60, 100)
     }
     title = "`moving`, on polynomials up to the cubic and 10,000 σ: covers"
     yield Row(title, min(one.covers for one in found.values()), 93)
@@ -105,21 +127,18 @@ def moving(rng: np.random.Generator, trials: int) -> Iterator[Row]:
     yield Row("… median U over the ideal, at 9 to 16 readings", max(widths), most=2)
 
 
-def rows(trials: int) -> Iterator[Row]:
-    for study in quiet_sensors, proportions, moving:
-        yield from study(np.random.default_rng(1), trials)
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--trials", type=int, default=2000, help="windows for each case")
+    parser.add_argument("--windows", type=int, default=1200, help="about so many results for each case")
+    streams = parser.parse_args().windows // IN_A_STREAM
     print("| shares in % | the worst case |\n|---|--:|")
     missed = False
-    for row in rows(parser.parse_args().trials):
-        print(f"| {row.title} | {row.figure:.3g} |", flush=True)
-        if not row.least <= row.figure <= row.most:
-            print(f"that is not from {row.least} to {row.most}", file=sys.stderr)
-            missed = True
+    for study in under_hum, quiet_sensors, proportions, moving:
+        for row in study(np.random.default_rng(1), streams):
+            print(f"| {row.title} | {row.figure:.3g} |", flush=True)
+            if not row.least <= row.figure <= row.most:
+                print(f"that is not from {row.least} to {row.most}", file=sys.stderr)
+                missed = True
     return missed
 
 

@@ -21,7 +21,6 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cosure_host._analysis import analyze
 from cosure_host._tuning import tune
 from runtimes import UnixPort
 
@@ -46,10 +45,6 @@ def on_board(windows: NDArray, u_wander: float = 0, options: str = "") -> NDArra
     program = PROGRAM.format(n=windows.shape[1], u_wander=u_wander, options=options)
     with closing(UnixPort()) as port:
         return np.array(port.run(program, files={"readings": windows.tobytes()}, heap="300K").split(), float)
-
-
-def by_analyze(windows: NDArray) -> NDArray:
-    return np.array([analyze(window, step=0).result.U or 0 for window in windows])
 
 
 def _windows(record: NDArray, n: int, length: int) -> NDArray:
@@ -91,7 +86,6 @@ TEXTBOOK = partial(on_board, options='method="student", independent=True')
 ROWS = [
     Row("repeat test, s/√n with Student's t", partial(repeat_test, TEXTBOOK), COUNTS),
     Row("repeat test, the board", partial(repeat_test, on_board), COUNTS, 1.4),
-    Row("repeat test, `analyze`", partial(repeat_test, by_analyze), COUNTS, 1.4),
     Row("long-run test, the board", partial(long_run_test, tuned=False), (100, 1000)),
     Row("long-run test, the board after `tune`", long_run_test, (100, 1000), 1.5),
 ]

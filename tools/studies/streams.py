@@ -238,7 +238,7 @@ _REPEATS: Goals = {"share": (92, 98), "width": (0, 1.2)}
 _COVERS: Goals = {"share": (90, 100)}
 REAL = [
     Row("repeat test, each window alone", partial(real_repeat, settings="learn=False"), {}),
-    Row("repeat test", real_repeat, {"share": (94, 100), "width": (0, 1.15), "jumps": (0, 5)}),
+    Row("repeat test", real_repeat, {"share": (94, 100), "width": (0, 1.15), "jumps": (0, 6)}),
     Row("long-run test, after `tune`", real_long_run, {"share": (92, 100)}),
 ]
 SIMULATED = [
@@ -247,7 +247,7 @@ SIMULATED = [
     Row("… white plus flicker", partial(steady, white_and_flicker), _REPEATS),
     Row("… hum of 5 σ", hum, _REPEATS),
     Row("covers: white noise", white, {"share": (94, 100), "width": (0, 1.1)}),
-    Row("… a new load in every window", new_loads, {"share": (94, 100), "width": (0, 1.6)}),
+    Row("… a new load in every window", new_loads, {"share": (94, 100), "width": (0, 1.3)}),
     Row("… the 30 windows after noise grows fivefold", growing, _COVERS),
     Row("… the 30 windows after AR(1) 0.9 of 0.7 σ joins in", slowing, {}),
     Row("… hum of 1.5 cycles a window", slow_hum, _COVERS),

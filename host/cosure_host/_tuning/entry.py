@@ -100,7 +100,8 @@ def _advised(window: int | None, n: int) -> int:
 
 def _tuned(analysis: Analysis, window: int | None, moving: bool) -> Tuning:
     result, options = analysis.result, analysis.options
-    assert options
+    if analysis.formula or not options:
+        raise CosureError("a formula has no readings: tune the meters that go into it")
     _refuse_if_short(result.n, window or 0)
     record = record_of(analysis, options)
     best, asked, logged = record.best_window, window, logged_window(analysis)
