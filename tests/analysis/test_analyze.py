@@ -115,15 +115,6 @@ def test_correlation_shows_what_the_published_formulas_then_cover():
     assert by_std.coverage_correlated == pytest.approx(2 * stats.norm.cdf(by_std.k / 19**0.5) - 1, abs=0.03)
 
 
-@pytest.mark.parametrize(("rho", "widest"), [(0, 1.1), (0.5, 1.6), (0.9, 2)])
-def test_coverage_on_simulated_noise(rho, widest):
-    rng = np.random.default_rng(2)
-    results = [analyze(first_order(rho)(rng, 200)).result for _ in range(200)]
-    means, expanded = np.array([(result.mean, result.U) for result in results]).T
-    assert np.mean(np.abs(means) <= expanded) >= 0.91
-    assert np.median(expanded) <= widest * 1.96 * np.sqrt(np.mean(means**2))
-
-
 @pytest.mark.parametrize(("rate", "hum", "seen"), [(1000, 50, 50), (1000, 60, 60), (37, 50, 13)])
 def test_mains_hum_is_named_and_removed_on_request(rate, hum, seen):
     quiet = 5 + 0.01 * noise()

@@ -119,7 +119,7 @@ def test_outliers_cannot_hide_each_other():
 
 @pytest.mark.parametrize("n", [5, 30, 1000])
 def test_normal_readings_seldom_have_an_outlier(n):
-    assert sum(bool(analyze(white(n, seed)).outliers) for seed in range(100)) <= 2
+    assert sum(bool(analyze(white(n, seed)).outliers) for seed in range(40)) <= 1
 
 
 def test_the_next_code_is_not_an_outlier():

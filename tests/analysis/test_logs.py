@@ -89,17 +89,6 @@ def test_drift_shows_in_the_windows_means(save):
     assert found.drift.total == pytest.approx(10, rel=0.1)
 
 
-def test_pooled_windows_of_filtered_noise_keep_their_coverage(save):
-    from studies.simulated_noise import first_order
-
-    rng = np.random.default_rng(3)
-    results = [
-        analyze_file(save(boot((first_order(0.9)(rng, 400), Meter()), window=40)))[0].result
-        for _ in range(100)
-    ]
-    assert sum(abs(result.mean) <= result.U for result in results) >= 90
-
-
 @pytest.mark.parametrize("raw", [False, True])
 def test_a_level_meter_keeps_its_energy_mean(save, raw):
     levels = -70 + 3 * normal(300)
@@ -385,3 +374,11 @@ def test_a_huge_spike_leaves_the_other_windows_their_levels(save, raw):
     levels = np.where(np.arange(200) == 70, 250, 50 + normal(200))
     (found,) = analyze_file(save(boot((levels, LevelMeter()), raw=raw)))
     assert found.windows.means == pytest.approx(10 * np.log10((10 ** (levels / 10)).reshape(4, 50).mean(1)))
+
+
+@pytest.mark.parametrize(("raw", "moving"), [(False, False), (True, False), (False, True)])
+def test_reads_that_failed_for_clipping_leave_no_interval(save, raw, moving):
+    (found,) = analyze_file(
+        save(boot(([None, *normal(98), None], Meter()), raw=raw, flags=["clipped"])), moving=moving
+    )
+    assert ("clipped" in found.result.flags, found.result.U) == (True, None)

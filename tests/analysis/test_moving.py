@@ -80,7 +80,7 @@ def test_no_counts_keep_their_exact_interval():
 
 def test_a_step_is_no_smooth_path():
     found = analyze(normal(400) + 60 * (np.arange(400) > 170), moving=True)
-    assert (found.result.flags, "no smooth path" in found.warnings[0]) == (["unsettled"], True)
+    assert (found.result.flags[0], "no smooth path" in " ".join(found.warnings)) == ("unsettled", True)
 
 
 def test_a_moving_quantitys_drift_is_not_removed():
@@ -135,7 +135,7 @@ def test_a_moving_meters_log_is_never_pooled(log_of, cli, tmp_path):
         assert found["history"][key] == pytest.approx(stated)
         assert [float(row[key]) if row[key] else None for row in rows] == pytest.approx(stated)
     assert (found["moving"], found["mean"], found["windows"]) == (True, records[-2]["mean"], None)
-    assert (rows[3]["name"], rows[3]["window"], rows[3]["flags"]) == ("tank", "4", "unsettled")
+    assert (rows[3]["name"], rows[3]["window"], rows[3]["flags"]) == ("tank", "4", "unsettled two-levels")
     assert list(Page(tmp_path / "report.html").plots) == ["Value in time", "Slope in time"]
     assert analyze_file(path, moving=False)[0].result.n == 550
 

@@ -128,7 +128,7 @@ def test_a_freeze_anywhere(start, stop, hold, level):
     found = analyze(np.repeat(readings, hold) / 100)
     assert (found.stuck.first_line, found.stuck.last_line) == (hold * start + 1, hold * stop)
     assert found.outliers is None
-    assert (found.result.U is None) == (stop - start > 99 or not level)
+    assert ("stuck" in found.result.flags, found.result.U) == (True, None)
 
 
 def test_the_longest_of_several_freezes_is_named():

@@ -96,7 +96,10 @@ def _from_array(readings: ArrayLike) -> Readings:
         raise CosureError(f"the readings must be one column of numbers, not an array of shape {values.shape}")
     kinds, lines = np.full(values.size, Kind.READING, np.int8), np.arange(1, values.size + 1)
     found = sort_out(kinds, values, lines, 0, "the array")
-    kind = np.asarray(readings).dtype.kind
+    offered = np.asarray(readings)
+    kind = (
+        np.array(offered[np.isfinite(values)].tolist()) if offered.dtype == object else offered
+    ).dtype.kind
     digest = hashlib.sha256(values.astype("<f8").tobytes()).hexdigest()
     return replace(found, integers=kind in "iub", truth=kind == "b", source="an array", sha256=digest)
 

@@ -55,13 +55,12 @@ class Whole:
         """Each method's interval beside `result`. The published ones would take a movement for noise."""
         if result.U is None or self.options.settings.moving:
             return ()
-        others, noise = [self.result(method) for method in METHODS], self.result("cos2")
-        return tuple(Method(r.method, r.k, r.U, coverage(r), _coverage_here(r, noise)) for r in others)
+        each = [result if method == result.method else self.result(method) for method in METHODS]
+        return tuple(Method(r.method, r.k, r.U, coverage(r), _coverage_here(r, each[0])) for r in each)
 
 
 def _result(window: Windows, options: Options) -> Result:
-    result = results_of(window, options.settings, options.rule).one(0, options.settings, options.rule)
-    return with_flags(result, result.flags)
+    return results_of(window, options.settings, options.rule).one(0, options.settings, options.rule)
 
 
 def _coverage_here(result: Result, noise: Result) -> float | None:

@@ -46,7 +46,7 @@ def analyse_series(meter: MeterLog, windows: LoggedWindows, options: Options, ow
         history, notes = replace(history, course=course), [f"Worked out the {counted} anew from their sums."]
     false = history.course.flagged(*NO_INTERVAL)  # Boards of earlier releases sent an interval all the same.
     history.course.U[false] = history.course.U_slope[false] = np.nan
-    step = meter.settings.step if options.settings.step is None else options.settings.step
+    step = meter.step if options.settings.step is None else options.settings.step
     analysis = Analysis(
         with_flags(last, last.flags),
         step=(step or 0) * abs(options.settings.scale) or None,
@@ -89,10 +89,9 @@ def _worked_out(
 def _parts(windows: LoggedWindows, options: Options, rate: float | None) -> Iterator[Windows]:
     for some in stretches(len(windows)):
         part = windows[some]
-        sums, offered = part.sums, part.offered
-        assert sums is not None
+        sums, offered = part.kept, part.offered
         spans = offered / options.rate if options.rate else part.duration
         spans = np.where(spans > 0, spans, offered / (rate or np.nan))
         linear = None if sums.linear is None else sums.linear.table()
-        whole = Windows(sums.own.table(), offered - sums.own.n, linear, sums.vectors)
+        whole = Windows(sums.own.table(), offered - sums.own.n, linear, sums.vectors, clipped=sums.clipped)
         yield whole.timed(spans, part.duration, part.period)

@@ -65,9 +65,11 @@ def _from_readings(
     timeline, readings = lay_out(meter, meter.windows, options.rate), raw_readings(meter, skip)
     readings = replace(readings, positions=readings.positions + skip, rate=timeline.rate)
     analysis, without = analyse_readings(readings, options, timeline)
-    if windows.stated.flagged("stuck").any():  # The board knew its sensor from earlier windows.
+    # The board knew its sensor from earlier windows, and knew why a read had failed.
+    known = {"stuck": windows.stated.flagged("stuck"), "clipped": windows.kept.clipped}
+    if flags := [flag for flag, where in known.items() if np.any(where)]:
         analysis = replace(
-            analysis, result=with_flags(analysis.result, [*analysis.result.flags, "stuck"]), methods=()
+            analysis, result=with_flags(analysis.result, analysis.result.flags + flags), methods=()
         )
     check = None if options.remove else check_windows(windows, options)
     notes = (*analysis.notes, *[_JITTERED] * (not timeline.even))
@@ -98,4 +100,6 @@ def _with_sums_for(meter: MeterLog, options: Options, own: Options) -> LoggedWin
         return meter.windows
     pieces = np.split(meter.raw()[0], np.cumsum(meter.windows.offered)[:-1])
     parts = (windows_of(pieces[some], options.settings, options.alpha) for some in stretches(len(pieces)))
-    return replace(meter.windows, sums=joined(map(Kept.of, parts)))
+    return replace(
+        meter.windows, sums=replace(joined(map(Kept.of, parts)), clipped=meter.windows.kept.clipped)
+    )

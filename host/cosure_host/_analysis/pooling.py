@@ -33,9 +33,7 @@ _OFTEN_SPIKY = 0.1  # Of the windows. Noise alone has the flag on one in a hundr
 def analyse_sums(meter: MeterLog, windows: LoggedWindows, options: Options) -> Analysis:
     """The result that one long window would have had."""
     if options.settings.step is None:  # Pooled sums no longer show it.
-        steps = windows.step[windows.stated.std > 0]
-        usual = np.quantile(steps, 0.5, method="lower") if steps.size else windows.step.max()
-        options = options.with_settings(step=float(usual))
+        options = options.with_settings(step=meter.step)
     settings, timeline = options.settings, lay_out(meter, windows, options.rate)
     whole, check = _pooled(windows, options), check_windows(windows, options)
     result, step = _flagged(whole.result(), windows), (settings.step or 0) * abs(settings.scale)
@@ -71,7 +69,7 @@ def analyse_sums(meter: MeterLog, windows: LoggedWindows, options: Options) -> A
 def _parted(windows: LoggedWindows, filled: Indices, means: Series, options: Options) -> list[LoggedWindows]:
     """The `filled` windows in groups, if their means lie further apart than their readings scatter."""
     scale = abs(options.settings.scale)
-    stds = _sums(windows).own.std[filled] * scale
+    stds = windows.kept.own.std[filled] * scale
     usual = float(np.median(stds))
     # A window that holds a spike, or the change itself, owes its mean to a part of its readings.
     whole = stds <= np.maximum(_APART * usual, np.abs(means - np.median(means)) / _APART)
@@ -99,18 +97,14 @@ def _flagged(result: Result, windows: LoggedWindows) -> Result:
 
 
 def _pooled(windows: LoggedWindows, options: Options) -> Whole:
-    sums = _sums(windows)
+    sums = windows.kept
     own, linear, vectors = sums.own, sums.linear, sums.vectors and sums.vectors[:1]
     if linear is not None and sums.vectors is not None and own.n.any():
         own, linear, vectors = aligned(own, linear, sums.vectors, options.settings)
     rejected = np.array([windows.offered.sum() - own.n.sum()])
-    tables = (None if parts is None else table_of(_end_to_end(parts)) for parts in (own, linear))
-    return Whole(Windows(next(tables), rejected, next(tables), vectors), options)  # type: ignore[arg-type]
-
-
-def _sums(windows: LoggedWindows) -> Kept:
-    assert windows.sums is not None, "a formula is never pooled"
-    return windows.sums
+    averaged = None if linear is None else table_of(_end_to_end(linear))
+    clipped = np.array([sums.clipped.any()])
+    return Whole(Windows(table_of(_end_to_end(own)), rejected, averaged, vectors, clipped=clipped), options)
 
 
 def _end_to_end(parts: Brief) -> Statistics:
@@ -122,9 +116,10 @@ def _end_to_end(parts: Brief) -> Statistics:
     n, centre = int(parts.n.sum()), Fraction(first.mean[0]) + Fraction(first.rest[0])
     mean = centre + Fraction(math.fsum(parts.means_from(centre) * parts.n)) / n
     extremes = Fraction(parts.lowest[filled].min()), Fraction(parts.highest[filled].max())
+    kind = int(parts.kind[filled].min())
     unit = float(extremes[1] - extremes[0])  # Squares in this unit cannot overflow.
     if not unit:
-        return Statistics(n, mean, *extremes, size=batch_size(n))
+        return Statistics(n, mean, *extremes, size=batch_size(n), kind=kind)
     levels, stds = np.where(filled, parts.means_from(mean), 0) / unit, parts.std / unit
     within = stds**2 * (parts.n - filled)
     squares = float(within.sum() + levels**2 @ parts.n)
@@ -141,12 +136,12 @@ def _end_to_end(parts: Brief) -> Statistics:
         totals.append(levels[:at] @ parts.n[:at] + levels[at] * into + stds[at] * inside)
     batch_means = tuple((np.diff(totals) / size * unit).tolist())
     std = unit * math.sqrt(squares / (n - 1))
-    return Statistics(n, mean, *extremes, std, float(steps) / (2 * squares), batch_means, size)
+    return Statistics(n, mean, *extremes, std, float(steps) / (2 * squares), batch_means, size, kind)
 
 
 def check_windows(windows: LoggedWindows, options: Options) -> WindowCheck | None:
     """An analysis of variance of those that have readings, each allowing for its own correlation."""
-    sums = _sums(windows)
+    sums = windows.kept
     filled = sums.own.n > 0
     if not filled.any():
         return None

@@ -11,6 +11,7 @@ from .._maths.meter.result import Result
 from .._maths.series import Indices, Series
 from .._maths.series.allan import Allan, allan_deviation
 from .._maths.series.correlation import lag_one, summed_n_eff
+from .._maths.series.groups import are_rare
 from .._maths.series.repeats import longest_run
 from . import grouping, times
 from .counting import counted
@@ -53,15 +54,6 @@ class _Scales:
         span = np.array([ticks / (spacing.rate or 1)])
         return replace(whole, window=replace(whole.window, span=span, gaps=np.array([gaps])), counts=counts)
 
-    def is_stuck(self) -> bool:
-        """A board sees a freeze only at the end of its window, so the repeated readings are put there."""
-        run, values = self.intake.repeated, self.parts.values
-        if run is None:
-            return False
-        rolled = np.roll(np.arange(values.size), -run.stop)
-        rolled = rolled[~np.isin(rolled, self.parts.outliers)]
-        return "stuck" in Whole.of(values[rolled], 0, self.options).result().flags
-
 
 def analyse_readings(
     offered: Readings, options: Options, timeline: "Timeline | None" = None
@@ -92,7 +84,8 @@ def analyse_readings(
 
     whole = scales.whole(removed)
     result = whole.result()
-    flags = result.flags + ["stuck"] * scales.is_stuck()
+    run = intake.repeated  # The board sees a freeze only at an end of its window.
+    flags = result.flags + ["stuck"] * bool(run and not are_rare(run.stop - run.start, values.size))
     if intake.stepless and "outliers" not in parts.found - removed:  # Events are no spikes.
         flags = [flag for flag in flags if flag not in ("spikes", "two-levels", "stuck")]
     result = with_flags(result, flags)
@@ -110,7 +103,7 @@ def analyse_readings(
     analysis = Analysis(
         result,
         whole.methods(result),
-        step=intake.step * abs(settings.scale) or None,
+        step=max(intake.step, result.step or 0) * abs(settings.scale) or None,
         rate=spacing.rate if spacing.even or timeline else None,
         r1=lag_one(scatter),
         n_eff_summed=summed_n_eff(scatter),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._maths.meter.columns import Mask
+from .._maths.meter.columns import Mask, stretches
 from .._maths.series import Indices, Series
 from .._maths.series.spacing import CLOCK_WAS_SET
 from .._records.logged_windows import LoggedWindows
@@ -61,7 +61,10 @@ def lay_out(meter: MeterLog, windows: LoggedWindows, rate: float | None) -> Time
     periods, within, counts = np.unique(windows.period), _missed_within(windows), windows.offered
     asked = 1 / float(periods[0]) if periods.size == 1 and periods[0] > 0 else None
     rate = rate or (_true_rate(windows, asked, within) if periods.size == 1 else None)
-    pauses = np.append(0, _pauses(windows, rate, within) if rate else np.full(len(windows) - 1, np.nan))
+    pauses = np.append(0, np.full(len(windows) - 1, np.nan))
+    for some in stretches(len(windows) - 1) if rate else ():
+        pairs = slice(some.start, some.stop + 1)
+        pauses[1:][some] = _pauses(windows[pairs], rate or 1, within[pairs])
     faulty = within > 0
     breaks = (pauses != 0) | faulty | np.append(False, faulty[:-1])
     dead, unknown = float(np.nansum(pauses)), int(np.isnan(pauses).sum())
@@ -78,8 +81,8 @@ def lay_out(meter: MeterLog, windows: LoggedWindows, rate: float | None) -> Time
         error_line,
     )
     restarts = tuple((np.flatnonzero(np.diff(windows.run)) + 1).tolist())
-    stretches = np.cumsum(breaks) - breaks[0]
-    return Timeline(rate, counts, restarts, pauses, stretches, timing, not meter.last.get("jitter"))
+    unbroken = np.cumsum(breaks) - breaks[0]
+    return Timeline(rate, counts, restarts, pauses, unbroken, timing, not meter.last.get("jitter"))
 
 
 def seconds_of(windows: LoggedWindows) -> Series | None:

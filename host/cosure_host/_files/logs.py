@@ -31,7 +31,7 @@ def raw_readings(meter: MeterLog, skip: int) -> Readings:
     """The raw readings of all the windows, one after another, before the meter's limits and scale."""
     values, lines = meter.raw()
     found = sort_out(np.full(values.size, Kind.READING, np.int8), values, lines, skip, meter.title)
-    integers = meter.last["exponent"] == 0 and bool((found.values % 1 == 0).all())
+    integers = type(meter.last["lowest"]) is not float and bool((found.values % 1 == 0).all())
     truth = meter.truth and bool(((found.values == 0) | (found.values == 1)).all())
     notes = (*found.notes, *meter.notes)
     return replace(

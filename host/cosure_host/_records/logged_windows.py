@@ -2,7 +2,7 @@
 
 import math
 import sys
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._maths.meter.angles import Vectors
 from .._maths.meter.columns import Columns, Counts, Floats, Mask
-from .._maths.meter.statistics import Brief
+from .._maths.meter.statistics import Brief, Table
 from .._maths.meter.windows import Windows
 from . import sums
 from .alike import Alike
@@ -40,6 +40,14 @@ class Stated(Columns):
 FIGURES = tuple(each.name for each in fields(Stated) if each.name != "flags")
 
 
+def _compact(table: Table) -> Brief:
+    """Single precision will do for what is relative to the std."""
+    brief = Brief.of(table)
+    return replace(
+        brief, **{name: getattr(brief, name).astype(np.float32) for name in ("ratio", "first", "last")}
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Kept(Columns):
     """What is kept of a meter's sums."""
@@ -48,11 +56,14 @@ class Kept(Columns):
     linear: Brief | None
     """Of the linear readings of levels, or of angles' parts across their `vectors`."""
     vectors: Vectors | None
+    clipped: Mask
+    """Whether a read failed for that reason."""
 
     @classmethod
     def of(cls, windows: Windows) -> "Kept":
-        linear = None if windows.linear is None else Brief.of(windows.linear)
-        return cls(Brief.of(windows.own), linear, windows.vectors)
+        linear = None if windows.linear is None else _compact(windows.linear)
+        clipped = np.zeros(len(windows), bool) if windows.clipped is None else windows.clipped
+        return cls(_compact(windows.own), linear, windows.vectors, clipped)
 
     @property
     def averaged(self) -> Brief:
@@ -74,9 +85,13 @@ class LoggedWindows(Columns):
     arrival: Floats
     """By the PC's clock."""
     missed: NDArray
-    step: Floats
     stated: Stated
     sums: Kept | None
+
+    @property
+    def kept(self) -> Kept:
+        assert self.sums is not None, "a formula has no sums"
+        return self.sums
 
     @property
     def offered(self) -> Counts:
@@ -101,7 +116,6 @@ def logged_windows(records: Alike) -> LoggedWindows:
         duration=records.numbers("duration_ms") / 1000,
         arrival=np.array(list(map(_arrival, records.columns.get("time", [None] * len(records))))),
         missed=records.numbers("missed").astype(np.float32),
-        step=records.numbers("step"),
         stated=stated,
         sums=None if records.first.is_formula else Kept.of(sums.windows_in(records)),
     )

@@ -34,6 +34,8 @@ class MeterLog:
     too_long: bool = False
     error: tuple[int, str] | None = None
     """The line and the text of the first exception that a read raised."""
+    steps: Counter[float] = field(default_factory=Counter)
+    """Of the windows that have a spread: only the commonest in each part of the log is counted."""
     curves: dict[str, None] = field(default_factory=dict)
     """The ids of those that a formula used."""
     notes: list[str] = field(default_factory=list)
@@ -43,6 +45,11 @@ class MeterLog:
     @property
     def settings(self) -> Settings:
         return self.last.settings()
+
+    @property
+    def step(self) -> float:
+        """The one that the board used most."""
+        return max(self.steps, key=self.steps.__getitem__, default=self.last.get("step", 0))
 
     @property
     def board(self) -> str:
@@ -167,6 +174,8 @@ class _Contents:
             meter.windows = appended(meter.windows, windows)
             meter.readings = None if readings is None else appended(meter.readings, readings)
             meter.last = max(meter.last, last, key=lambda r: (r["mean"] is not None, r.restarts, r["seq"]))
+        steps = Counter(records.numbers("step")[windows.stated.std > 0].tolist())
+        meter.steps.update(dict(steps.most_common(1)))
         errors = zip(windows.line.tolist(), records.columns.get("error", ()), strict=False)
         meter.error = min((pair for pair in (*errors, meter.error) if pair and pair[1]), default=None)
         inputs = chain.from_iterable(records["inputs"] if first.is_formula else ())

@@ -30,13 +30,19 @@ def usual_hold(readings: Series) -> int:
 
 
 def is_beyond_chance(readings: Series, run: slice) -> bool:
-    """Whether the run is too long for how often the other conversions repeat, beside it or anywhere."""
+    """Whether the run is too long for how often the other conversions repeat, beside it or anywhere.
+
+    Each share is estimated by Laplace's rule of succession.
+    """
     if run.stop - run.start < _SHORTEST:
         return False
     hold = usual_hold(readings)
     conversions, start, stop = readings[::hold], -(-run.start // hold), -(-run.stop // hold)
+    if stop - start < 2:
+        return False
     repeats = np.delete(conversions[1:] == conversions[:-1], slice(start, stop - 1))
     beside = repeats[max(start - _NEIGHBOURS, 0) : start + _NEIGHBOURS]
-    share = max((np.count_nonzero(each) + 1) / (each.size + 2) for each in (repeats, beside))  # Laplace.
+    alike = np.delete(conversions == conversions[start], slice(start, stop))  # As an error code may be.
+    share = max((np.count_nonzero(each) + 1) / (each.size + 2) for each in (repeats, beside, alike))
     lively = repeats.size >= _SHORTEST and share < _MOSTLY
     return bool(lively and (stop - start - 1) * math.log(share) < math.log(_CHANCE / conversions.size))
