@@ -1,6 +1,6 @@
 """How well a stream keeps time on a board, seen from the read function and from another task.
 
-python3 tools/start.py bench stream --port P [timer] [jitter] [async]
+python3 tools/start.py bench stream --port P [timer] [spacing] [async]
 
 The board is a Pico, or an ESP32 with --adc 32 --timer 0. Its own files are left alone.
 """
@@ -45,13 +45,13 @@ run((read, Meter(**settings)), window=1000, period_ms=1, count={windows}, {optio
 print([seen[0], ticks_diff(seen[2], seen[1]), seen[3]])
 """
 TIMER_CASES = {
-    "integers": ("seen[0]", 60, "timer=timer"),
-    "integers, to the flash": ("seen[0]", 10, "timer=timer, out=to_flash"),
-    "integers, soft": ("seen[0]", 10, "timer=timer, hard=False"),
+    "integers, hard": ("seen[0]", 10, "timer=timer, hard=True"),
+    "integers, hard, to the flash": ("seen[0]", 10, "timer=timer, hard=True, out=to_flash"),
+    "integers": ("seen[0]", 10, "timer=timer"),
     "floats": ("seen[0] / 1", 10, "timer=timer"),
     "integers, no timer": ("seen[0]", 10, ""),
 }
-JITTER = """
+SPACING = """
 from cosure import run
 times, calls = array("i", range(5000)), [0]
 def read():
@@ -115,8 +115,8 @@ def timer_lines(run: Run) -> Iterator[str]:
         )
 
 
-def jitter_lines(run: Run) -> Iterator[str]:
-    intervals = np.array(json.loads(run(JITTER)[-1]))
+def spacing_lines(run: Run) -> Iterator[str]:
+    intervals = np.array(json.loads(run(SPACING)[-1]))
     low, high = np.percentile(intervals, [1, 99])
     yield (
         f"1 kHz, no timer, {len(intervals)} intervals within windows: 98 % from {low:.0f} to {high:.0f} µs, "
@@ -131,7 +131,7 @@ def async_lines(run: Run) -> Iterator[str]:
 
 
 def main() -> None:
-    parts = {"timer": timer_lines, "jitter": jitter_lines, "async": async_lines}
+    parts = {"timer": timer_lines, "spacing": spacing_lines, "async": async_lines}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--port", required=True)
     parser.add_argument("--adc", type=int, default=26, help="the pin to read")
