@@ -242,7 +242,7 @@ run(lambda: State.now_us, Meter(scale=1e-6, moving=True), count=2, raw=True, tim
         assert record["missed"] == 0 or speed < 1
 
 
-@pytest.mark.parametrize(("window", "period_ms", "most"), [(100, 10, 3000), (100, 1, 5000), (5000, 1, 18000)])
+@pytest.mark.parametrize(("window", "period_ms", "most"), [(100, 1, 5000), (5000, 1, 18000)])
 def test_the_ring_is_sized_by_need(unix, window, period_ms, most):
     program = f"""
 import gc

@@ -95,7 +95,10 @@ def main() -> None:
             deploy(port, mpy=mpy)
             with closing(Repl(port)) as repl:
                 for name, program in PROGRAMS.items():
-                    print(f"{name}{'' if mpy else ', as source'}: {least_heap(repl, program):,} bytes", flush=True)
+                    print(
+                        f"{name}{'' if mpy else ', as source'}: {least_heap(repl, program):,} bytes",
+                        flush=True,
+                    )
 
 
 if __name__ == "__main__":

@@ -9,7 +9,6 @@ from collections import namedtuple
 from math import isfinite
 
 from .._checks import refuse
-from .._evaluate import Terms
 from .._tally import fraction
 
 try:
@@ -37,7 +36,6 @@ Place = namedtuple("Place", "source window period_ms jitter start_ms duration_ms
 BITS = 1  # Of this board's floats.
 while 1 + 0.5**BITS > 1:
     BITS += 1
-FLOATS = "d" if BITS > 24 else "f"  # The kind of array that holds them.
 
 
 def quoted(text: "str | None") -> str:
@@ -112,6 +110,7 @@ def _boot() -> int:
 
 
 _SENDER = ',"board":%s,"boot":%d,"bits":%d' % (quoted(_board()), _boot(), BITS)
+del _board, _boot  # Their code can be collected.
 _seq = -1
 _holder = None  # type: int | None  # The thread that has the lock.
 
@@ -127,13 +126,14 @@ def _ends(ends: "tuple | None") -> str:
     return "[%s,%s]" % (exact(ends[0]), exact(ends[1])) if ends else "null"
 
 
-def _sums(sums: "Sums", prefix: str) -> str:
+def _sums(sums: "Sums", prefix: str) -> "Iterator[str]":
     """The keys come with `prefix`. The sums are text, since few readers of JSON take integers so large."""
-    text = ',"_exponent":%d,"_size":%d,"_origin":"%d","_batches":"%s"'
-    text += ',"_squares":"%d","_steps":"%d","_last":"%d"'
-    batches = " ".join(map(str, sums.batches))
-    values = (sums.exponent, sums.size, sums.origin, batches, sums.squares, sums.steps, sums.last)
-    return text.replace("_", prefix) % values
+    text = ',"_exponent":%d,"_size":%d,"_origin":"%d","_batches":"'
+    yield text.replace("_", prefix) % (sums.exponent, sums.size, sums.origin)
+    for at in range(0, len(sums.batches), 4):
+        yield " " * (at > 0) + " ".join(map(str, sums.batches[at : at + 4]))
+    text = '","_squares":"%d","_steps":"%d","_last":"%d"'
+    yield text.replace("_", prefix) % (sums.squares, sums.steps, sums.last)
 
 
 def _learned(memory: "Any") -> str:
@@ -143,42 +143,31 @@ def _learned(memory: "Any") -> str:
     return "[%s,%s]" % (",".join(map(repr, figures)), decimal(*mean) if mean else "null")
 
 
+def _named(source: "Any", keys: str, prefix: str = "") -> str:
+    """Fields that are attributes of `source`, or of None."""
+    return "".join([',"%s%s":%r' % (prefix, key, getattr(source, key, None)) for key in keys.split()])
+
+
 def _result_fields(result: "Result") -> "Iterator[str]":
     """The figures, and the settings and sums from which the PC recomputes them."""
-    r = result
-    settings = r._settings
-    summary = r._summary
-    terms = r._terms or Terms(None, None, None, None, None, None, None)
-    yield (
-        ',"n":%d,"rejected":%d,"min":%r,"max":%r,"range":%r,"std":%r,"u":%r,"k":%r,"U":%r,"p":%r,"dof":%r'
-        % (r.n, r.rejected, r.min, r.max, r.range, r.std, r.u, r.k, r.U, r.p, r.dof)
-    )
-    yield (
-        ',"n_eff":%r,"half_width":%r,"U_single":%r,"method":"%s","independent":%s,"u_noise":%r'
-        % (r.n_eff, r.half_width, r.U_single, r.method, exact(r._independent), terms.noise)
-        + ',"u_resolution":%r,"u_tolerance":%r,"u_calibration":%r,"u_wander":%r'
-        % (terms.resolution, terms.tolerance, terms.calibration, terms.wander)
-    )
-    yield (
-        ',"scale":%s,"offset":%s,"step":%r,"limits":%s,"rails":%s'
-        % (
-            exact(settings.scale),
-            exact(settings.offset),
-            r._step,
-            _ends(settings.limits),
-            _ends(settings.rails),
-        )
-        + ',"tolerance":%r,"rel_tolerance":%r,"u_cal":%r'
-        % (settings.tolerance, settings.rel_tolerance, settings.u_cal)
-        + ',"despike":%s,"wander":%r,"lowest":%s,"highest":%s'
-        % (exact(settings.despike), settings.u_wander, exact(summary.lowest), exact(summary.highest))
-        + _sums(summary.sums, "")
-    )
-    found, moving = exact(settings.step is None), exact(settings.moving)
-    yield ',"step_found":%s,"moving":%s,"learned":%s' % (found, moving, _learned(r._memory))
-    if hasattr(r, "_averaged"):  # Levels and angles.
-        further = [',"%s":%s' % (key, exact(value)) for key, value in r._further()]  # type: ignore[attr-defined]
-        yield _sums(r._averaged, "linear_") + "".join(further)
+    settings = result._settings
+    summary = result._summary
+    yield _named(result, "n rejected min max range std")
+    yield _named(result, "u k U p dof n_eff half_width U_single")
+    yield ',"method":"%s","independent":%s' % (result.method, exact(result._independent))
+    yield _named(result._terms, "noise resolution tolerance calibration wander", "u_")
+    yield ',"scale":%s,"offset":%s,"step":%r' % (exact(settings.scale), exact(settings.offset), result._step)
+    yield ',"limits":%s,"rails":%s' % (_ends(settings.limits), _ends(settings.rails))
+    yield _named(settings, "tolerance rel_tolerance u_cal")
+    yield ',"despike":%s,"wander":%r' % (exact(settings.despike), settings.u_wander)
+    yield ',"lowest":%s,"highest":%s' % (exact(summary.lowest), exact(summary.highest))
+    yield from _sums(summary.sums, "")
+    yield ',"step_found":%s,"moving":%s,"learned":' % (exact(settings.step is None), exact(settings.moving))
+    yield _learned(result._memory)
+    if hasattr(result, "_averaged"):  # Levels and angles.
+        yield from _sums(result._averaged, "linear_")
+        for key, value in result._further():  # type: ignore[attr-defined]
+            yield ',"%s":%s' % (key, exact(value))
 
 
 def fields(result: "Any", raw: "Iterable | None" = None, slope: "tuple | None" = None) -> "Iterator[str]":
@@ -202,28 +191,21 @@ def fields(result: "Any", raw: "Iterable | None" = None, slope: "tuple | None" =
         yield text + "]"
 
 
-def _head(result: "Any", place: Place) -> str:
+def _head(result: "Any", place: Place) -> "Iterator[str]":
     global _seq
-    _seq += 1  # First, so that a record that is cut short or lost leaves a gap in the numbers.
-    timing = ',"source":%r,"window":%r,"period_ms":%r,"start_ms":%r,"duration_ms":%r,"missed":%r'
-    values = (place.source, place.window, place.period_ms, place.start_ms, place.duration_ms, place.missed)
-    return '{"cosure":4,"name":%s,"mean":%s,"unit":%s,"flags":%s%s,"seq":%d%s,"jitter":%s,"error":%s%s' % (
-        quoted(result.name),
-        "null" if result.mean is None else decimal(*result._exact_mean()),
-        quoted(result.unit),
-        words(result.flags),
-        _SENDER,
-        _seq,
-        nulled(timing % values),
-        exact(place.jitter),
-        quoted(place.error),
-        ',"unsent":' + quoted(place.unsent) if place.unsent else "",
-    )
+    _seq = seq = _seq + 1  # First, so that a record that is cut short or lost leaves a gap in the numbers.
+    mean = "null" if result.mean is None else decimal(*result._exact_mean())
+    yield '{"cosure":4,"name":%s,"mean":%s,"unit":%s' % (quoted(result.name), mean, quoted(result.unit))
+    yield ',"flags":%s%s,"seq":%d' % (words(result.flags), _SENDER, seq)
+    yield nulled(_named(place, "source window period_ms start_ms duration_ms missed"))
+    yield ',"jitter":%s,"error":%s' % (exact(place.jitter), quoted(place.error))
+    if place.unsent:
+        yield ',"unsent":' + quoted(place.unsent)
 
 
 def hold(held: "list[str]", text: str) -> None:
     """Keep a record's next piece. Hundreds of short ones would leave the heap in crumbs."""
-    if len(held) > 8 and len(held[-1]) + len(text) < 500:
+    if len(held) > 30 and len(held[-1]) + len(text) < 500:
         held[-1] += text
     else:
         held.append(text)
@@ -253,7 +235,7 @@ def send(result: "Any", out: "Callable[[str], object] | None", place: Place, res
     """
     held = []  # type: list[str]
     crc = 0
-    for pieces in [_head(result, place)], rest:
+    for pieces in _head(result, place), rest:
         for text in pieces:
             crc = crc32(text.encode(), crc)
             if out is None:

@@ -1,9 +1,9 @@
-"""Where a stream's records go."""
+"""A stream's `out`."""
 
 from sys import maxsize
 
 from .channels import attempt, cause_of
-from .record import BITS, in_turn
+from .record import BITS, Place, in_turn, send
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,17 +14,17 @@ _CAUSES = 8  # So many of a sink's failures are remembered as printed.
 
 
 class Sink:
-    """Where records go. If `out` raises, the record is lost, and `unsent` says why until one gets through.
+    """If `out` raises, the record is lost, and `unsent` says why until one gets through.
 
     A record with `raw` readings is long. By the time it is joined, small objects lie all over the heap, and
     may leave no stretch of it free. So one is set aside, and given up only for that moment.
     """
 
     def __init__(self, out: "Any", raw: int) -> None:
-        self.out = None if out is None else lambda record: attempt(lambda: out(record))
+        self._out = lambda record: attempt(lambda: out(record))
         self.unsent = None  # type: str | None
         self._printed = []  # type: list[str]
-        longest = 2000 + raw * (25 if BITS > 24 else 16) if raw and self.out else 0
+        longest = 2000 + raw * (25 if BITS > 24 else 16) if raw else 0
         self._words = longest // (8 if maxsize >> 32 else 4)
         self._spare = []  # type: list  # Unlike a buffer, a list can give its memory back at once.
 
@@ -36,13 +36,16 @@ class Sink:
             except MemoryError:
                 continue
 
-    def making_room(self, pieces: "Iterable[str]") -> "Iterator[str]":
+    def send(self, result: "Any", place: Place, pieces: "Iterable[str]") -> object:
+        """Return what `out` gave, or the exception that came in its place. That is for `settle`."""
+        return in_turn(send, result, self._out, place, self._making_room(pieces))
+
+    def _making_room(self, pieces: "Iterable[str]") -> "Iterator[str]":
         yield from pieces
         self._spare.clear()
         self._spare = []
 
     def settle(self, outcome: object) -> None:
-        """Take what `out` gave, or the exception that came in its place."""
         self.set_aside()
         if not isinstance(outcome, Exception):
             self.unsent = None

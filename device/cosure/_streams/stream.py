@@ -1,22 +1,23 @@
 """Streaming: sample at a steady rate, and send one record a meter and window.
 
-A Stream has all but the waiting, which `run` and `run_async` each do in their own way.
+A Stream keeps the time and makes the records. Waiting, reading and sending is what
+`run` and `run_async` each do in their own way.
 """
 
 from gc import collect
 
-from .. import Meter
 from .._checks import CPYTHON, check_options, check_switch, refuse
 from .._parts import check_count
 from .channels import Channel, attempt
 from .pace import Pace, Timeline, nap
-from .record import Place, check_out, fields, hold, in_turn, is_awaitable, send
-from .sink import Sink
+from .record import Place, check_out, fields, in_turn, is_awaitable, send
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterator
+    from collections.abc import Callable, Iterator
     from typing import Any
+
+READ, REPORT = 0, -1  # The steps that are not waits.
 
 
 def _pairs_in(sources: "Any") -> "Any":
@@ -70,7 +71,7 @@ class Stream:
         check_out(out)
         if hard not in (None, True, False) or (hard and timer is None):
             refuse("hard", hard, "False, or with a timer True")
-        self._options = check_options(p, method, independent)
+        self.options = check_options(p, method, independent)
         self._window = window
         self._period_ms = period_ms
         self._count = count
@@ -78,19 +79,22 @@ class Stream:
         pace = Pace(period_ms, check_switch("jitter", jitter))
         self._jittered = pace.longest_delay > 0
         pairs = _pairs_in(sources)
-        self._reads = [read for read, _ in pairs]
-        self._timed = None  # type: Any
+        reads = [read for read, _ in pairs]
+        self.timed = self.sink = None  # type: Any
         if timer is not None:
             from .timer import Timed
 
             # Room for a second's ticks or two windows'. Raw readings may take a whole window to send.
             room = max(min(1000 // period_ms, 2 * window) + 16, window if raw else 0)
-            self._timed = Timed(timer, pace, self._reads, room, raw, count and count * window, hard)
-            self._reads = self._timed.reads
-        self._pace = self._timed or pace
+            self.timed = Timed(timer, pace, reads, room, raw, count and count * window, hard)
+            reads = self.timed.reads
+        if out is not None:
+            from .sink import Sink
+
+            self.sink = Sink(out, window if raw else 0)
+        self._pace = self.timed or pace
         self._slopes = [_slope_for(meter) for _, meter in pairs]
-        self._channels = [Channel(meter, window if raw else 0) for _, meter in pairs]
-        self._sink = Sink(out, window if raw else 0)
+        self.sources = list(zip(reads, [Channel(meter, window if raw else 0) for _, meter in pairs]))
         self._pupils = []  # type: list  # The meters that learn only while this stream runs.
         if method in ("cos2", "student") and not independent:
             self._pupils = [meter for _, meter in pairs if getattr(meter, "_learns", 0) is None]
@@ -98,105 +102,66 @@ class Stream:
     def stop(self) -> None:
         for meter in self._pupils:
             meter._learns = None
-        if self._timed:
-            self._timed.stop()
+        if self.timed:
+            self.timed.stop()
 
-    def steps(self, in_task: bool) -> "Generator[Any, Any, None]":
-        """Do the work, and yield where the caller has a part in it. Afterwards the caller calls `stop`.
+    def steps(self) -> "Iterator[int]":
+        """What the caller is to do: wait so many microseconds, READ each source, or REPORT on each.
 
-        It yields the microseconds to wait. In a task it also yields 0 after a tick, None between the long
-        steps of a record, and what is to be awaited, whose outcome it takes back.
+        Afterwards the caller calls `stop`.
         """
+        pace = self._pace
         for meter in self._pupils:
             meter._learns = True
         while self._done != self._count:
-            for channel in self._channels:
+            for _, channel in self.sources:
                 channel.reset()
-            self._sink.set_aside()
+            if self.sink:
+                self.sink.set_aside()
             if not self._done:
                 timeline = Timeline(self._period_ms)
-                self._pace.start()
-            pause, lost = yield from self._ticks(in_task)
-            times = timeline.close(self._window, pause, lost)
-            if self._timed and self._timed.hard:  # It costs no tick, and keeps the heap in one piece.
+                pace.start()
+            lost = 0
+            for tick in range(self._window):
+                while (wait := pace.wait()) > 0:
+                    yield wait
+                lost += pace.begin()
+                if not tick:
+                    pause = lost
+                yield READ
+            self._times = timeline.close(self._window, pause, lost)
+            if self.timed and self.timed.hard:  # It costs no tick, and keeps the heap in one piece.
                 collect()
-
-            for source, channel in enumerate(self._channels):
-                if in_task:
-                    result = yield from self._result_in_turns(channel.meter)
-                else:
-                    result = channel.meter.result(*self._options)
-                place = self._place(source, channel.flagged(result), times)
-                pieces = self._pieces(source, result, place)  # type: Any
-                if in_task:
-                    pieces = yield from _made_in_turns(pieces)
-                outcome = in_turn(send, result, self._sink.out, place, self._sink.making_room(pieces))
-                if is_awaitable(outcome):
-                    if not in_task:
-                        refuse("out", outcome, "a plain function, or be given to run_async")
-                    outcome = yield outcome
-                self._sink.settle(outcome)
-                if in_task:
-                    yield None
+            yield REPORT
             self._done += 1
 
-    def _ticks(self, in_task: bool) -> "Generator[Any, Any, tuple]":
-        """Read a window. Return the time that was lost before its first tick, and in all."""
-        pace = self._pace
-        sources = list(zip(self._reads, self._channels))
-        lost = 0
-        for tick in range(self._window):
-            while (wait := pace.wait()) > 0:
-                yield wait
-            lost += pace.begin()
-            if not tick:
-                pause = lost
-            for read, channel in sources:
-                x = attempt(read)
-                if in_task and is_awaitable(x):
-                    if self._timed:
-                        refuse("timer", self._timed.timer, "None if a read function is a coroutine function")
-                    x = yield x
-                channel.add(x)
-            if in_task:
-                yield 0
-        return pause, lost
-
-    def _result_in_turns(self, meter: "Any") -> "Generator[None, None, Any]":
-        yield None
-        if getattr(type(meter), "result", None) is not Meter.result:  # It has its own way to a result.
-            return meter.result(*self._options)
-        summary = meter._tally.summary()
-        yield None
-        return meter._conclude(summary, self._options)
-
-    def _place(self, source: int, result: "Any", times: tuple) -> Place:
-        start, duration, missed = times
-        held = result.n + result.rejected
-        if held < self._window:  # A sliding window has only the last part.
-            part = duration * held // self._window
-            start, duration = start and start + duration - part, part
-        faults = missed, self._channels[source].error, self._sink.unsent
-        return Place(source, self._done, self._period_ms, self._jittered, start, duration, *faults)
-
-    def _pieces(self, source: int, result: "Any", place: Place) -> "Iterator[str]":
-        """The long part of a record, made piece by piece."""
-        channel, slope_of = self._channels[source], self._slopes[source]
+    def record(self, source: int, result: "Any") -> "tuple[Place, Iterator[str]]":
+        """Of a source's result: its place, and the long part of its record, which is made piece by piece."""
+        channel, slope_of = self.sources[source][1], self._slopes[source]
+        channel.flagged(result)
         if getattr(channel.meter, "_learns", False):
             channel.meter._latest = result
+        start, duration, missed = self._times
         held = range(self._window - result.n - result.rejected, self._window)
-        slope = slope_of and slope_of(result, place.duration_ms, self._period_ms)
-        return fields(result, map(channel.raw.take, held) if channel.raw else None, slope)
+        if len(held) < self._window:  # A sliding window has only the last part.
+            part = duration * len(held) // self._window
+            start, duration = start and start + duration - part, part
+        faults = missed, channel.error, self.sink and self.sink.unsent
+        place = Place(source, self._done, self._period_ms, self._jittered, start, duration, *faults)
+        slope = slope_of and slope_of(result, duration, self._period_ms)
+        return place, fields(result, map(channel.raw.take, held) if channel.raw else None, slope)
 
 
-def _made_in_turns(pieces: "Iterator[str]") -> "Generator[None, None, list]":
-    """A task sends a record in one turn, so that no other can print into it. It makes it in many."""
-    held = []  # type: list[str]
-    yield None
-    for text in pieces:
-        hold(held, text)
-        yield None
-    return held
+def _report(stream: Stream, source: int) -> None:
+    result = stream.sources[source][1].meter.result(*stream.options)
+    place, pieces = stream.record(source, result)
+    if not stream.sink:
+        in_turn(send, result, None, place, pieces)
+        return
+    outcome = stream.sink.send(result, place, pieces)
+    if is_awaitable(outcome):
+        refuse("out", outcome, "a plain function, or be given to run_async")
+    stream.sink.settle(outcome)
 
 
 def stream_of(given: tuple, named: dict) -> Stream:
@@ -217,8 +182,15 @@ def run(*given: "Any", **named: "Any") -> None:
     """
     stream = stream_of(given, named)
     try:
-        for wait in stream.steps(False):
-            nap(wait)
+        for step in stream.steps():
+            if step == READ:
+                for read, channel in stream.sources:
+                    channel.add(attempt(read))
+            elif step == REPORT:
+                for source in range(len(stream.sources)):
+                    _report(stream, source)
+            else:
+                nap(step)
     finally:
         stream.stop()
 

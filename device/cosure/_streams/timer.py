@@ -1,7 +1,8 @@
 """A stream's readings from a machine.Timer, so that sampling goes on while the main loop makes records."""
 
 from .._checks import CPYTHON, refuse
-from .channels import Shelf, attempt
+from .channels import attempt
+from .shelf import Shelf
 
 try:
     from micropython import alloc_emergency_exception_buf
