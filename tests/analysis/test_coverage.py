@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from cosure_host._analysis.coverage import coverage_of_range
+from cosure_host._analysis.coverage import coverage_of_range, coverage_of_std
 from cosure_host._maths.meter import factors
 
 
@@ -29,6 +29,4 @@ def test_coverage_matches_a_simulation(n):
         k = factors.cos2_share(p)
         assert coverage_of_range(n, k) == pytest.approx(np.mean(error <= k * reach), abs=0.007)
         for factor in (k / factors.COS2_SIGMA, factors.student(p, n - 1)):
-            assert factors.cos2_coverage(factor, n - 1) == pytest.approx(
-                np.mean(error <= factor * std), abs=0.007
-            )
+            assert coverage_of_std(n, factor) == pytest.approx(np.mean(error <= factor * std), abs=0.007)

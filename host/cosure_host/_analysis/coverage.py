@@ -10,6 +10,7 @@ from .._maths.meter import factors
 from .._maths.meter.result import Result
 from .._maths.series import Series
 
+_STEPS = 6
 _POINTS = 40  # For each of the two extremes.
 
 
@@ -25,7 +26,16 @@ def coverage(result: Result) -> float | None:
         if result.method == "student"
         else factors.cos2_share(p) / factors.COS2_SIGMA
     )
-    return factors.cos2_coverage(k, n - 1)
+    return coverage_of_std(n, k)
+
+
+def coverage_of_std(n: int, k: float) -> float:
+    """The coverage of U = k·s/√n: the p for which the default method's factor is k."""
+    t = k
+    for _ in range(_STEPS):  # That factor is Student's t and a few percent, so this settles at once.
+        p = min(2 * float(special.stdtr(n - 1, t)) - 1, 1 - 1e-12)
+        t *= k / factors.cos2_studentised(p, n - 1)
+    return p
 
 
 @lru_cache(maxsize=16)

@@ -26,6 +26,7 @@ from .options import Options
 from .timeline import lay_out
 
 _DISAGREE_BELOW = 0.005  # The p-value at which the windows are said to disagree.
+_MOST_FITTED = 100_000  # Windows.
 _APART = 3  # Standard deviations.
 _OFTEN_SPIKY = 0.1  # Of the windows. Noise alone has the flag on one in a hundred at most.
 
@@ -34,8 +35,8 @@ def analyse_sums(meter: MeterLog, windows: LoggedWindows, options: Options) -> A
     """The result that one long window would have had."""
     if options.settings.step is None:  # Pooled sums no longer show it.
         options = options.with_settings(step=meter.step)
-    settings, timeline = options.settings, lay_out(meter, windows, options.rate)
     whole, check = _pooled(windows, options), check_windows(windows, options)
+    settings, timeline = options.settings, lay_out(meter, windows, options.rate)
     result, step = _flagged(whole.result(), windows), (settings.step or 0) * abs(settings.scale)
     groups: tuple[Group, ...] = ()
     drift = None
@@ -43,8 +44,8 @@ def analyse_sums(meter: MeterLog, windows: LoggedWindows, options: Options) -> A
         filled = np.flatnonzero(windows.stated.n)
         parts = [] if meter.truth else _parted(windows, filled, check.means, options)
         groups = tuple(Group(_flagged(_pooled(part, options).result(), part), part.line) for part in parts)
-        middles = timeline.middles
-        if line := find_drift(check.means, middles[filled]):
+        middles, some = timeline.middles, slice(0, None, 1 + filled.size // _MOST_FITTED)
+        if line := find_drift(check.means[some], middles[filled[some]]):
             span = float(middles[-1] + timeline.counts[-1] / 2 - 1)
             rate = None if timeline.timing.unknown_pauses else timeline.rate
             drift = describe_drift(line, span, 1, rate, removed=False)
@@ -121,12 +122,15 @@ def _end_to_end(parts: Brief) -> Statistics:
     if not unit:
         return Statistics(n, mean, *extremes, size=batch_size(n), kind=kind)
     levels, stds = np.where(filled, parts.means_from(mean), 0) / unit, parts.std / unit
-    within = stds**2 * (parts.n - filled)
-    squares = float(within.sum() + levels**2 @ parts.n)
-    # From a window's last reading to the next one's first. Formats 1 and 2 lack the last: any stands in.
-    starts, ends = (levels + np.nan_to_num(each) * stds for each in (parts.first, parts.last))
-    steps = 2 * parts.ratio @ within + np.sum((starts[filled][1:] - ends[filled][:-1]) ** 2)
-    steps += np.sum((stds**2 * np.isnan(parts.last))[filled][:-1])
+    squares = float(stds**2 @ (parts.n - filled) + levels**2 @ parts.n)
+    steps = 2 * (parts.ratio * stds**2) @ (parts.n - filled)
+    rows = np.flatnonzero(filled)
+    for some in stretches(rows.size - 1):
+        # From a window's last reading to the next one's first. Where a record lacks the last, any stands in.
+        earlier, later = rows[:-1][some], rows[1:][some]
+        last, first = parts.last[earlier] * stds[earlier], np.nan_to_num(parts.first[later]) * stds[later]
+        steps += np.sum((levels[later] + first - levels[earlier] - np.nan_to_num(last)) ** 2)
+        steps += np.sum(stds[earlier] ** 2 * np.isnan(last))
     size, before = batch_size(n), np.cumsum(parts.n) - parts.n
     totals = []  # Of the deviations, up to each border of the whole's batches.
     for border in range(0, n + 1, size):

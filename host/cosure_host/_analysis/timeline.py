@@ -1,6 +1,6 @@
 """A log's results laid out in time: a meter's true rate, and the pauses between its windows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,8 +29,8 @@ class Timeline:
     """The windows that followed one."""
     pauses: Series
     """Before each window; NaN where no clock tells."""
-    stretches: Indices
-    """Windows with the same number follow each other with no reading lost."""
+    breaks: Mask
+    """Whether readings were lost between each window and the one before, or within either."""
     timing: Timing
     even: bool
     """False if the board delayed its readings at random."""
@@ -48,12 +48,14 @@ class Timeline:
     def spacing(self, positions: Indices) -> Spacing:
         """Of readings whose `positions` count those that were offered."""
         window = np.searchsorted(np.cumsum(self.counts), positions, side="right")
-        stretches = paused = None
-        if self.stretches[window[-1]] > self.stretches[window[0]]:
-            stretches = self.stretches[window] - self.stretches[window[0]]
-            paused = np.cumsum(np.nan_to_num(self.pauses, nan=_ENDLESS))[window]
-        timed = not self.timing.unknown_pauses
-        return Spacing(positions + self.shifts[window], self.rate, self.even, stretches, paused, timed)
+        spacing = Spacing(
+            positions + self.shifts[window], self.rate, self.even, timed=not self.timing.unknown_pauses
+        )
+        numbers = np.cumsum(self.breaks)[window]
+        if numbers[-1] == numbers[0]:
+            return spacing
+        paused = np.cumsum(np.nan_to_num(self.pauses, nan=_ENDLESS))[window]
+        return replace(spacing, stretches=numbers - numbers[0], paused=paused)
 
 
 def lay_out(meter: MeterLog, windows: LoggedWindows, rate: float | None) -> Timeline:
@@ -81,8 +83,7 @@ def lay_out(meter: MeterLog, windows: LoggedWindows, rate: float | None) -> Time
         error_line,
     )
     restarts = tuple((np.flatnonzero(np.diff(windows.run)) + 1).tolist())
-    unbroken = np.cumsum(breaks) - breaks[0]
-    return Timeline(rate, counts, restarts, pauses, unbroken, timing, not meter.last.get("jitter"))
+    return Timeline(rate, counts, restarts, pauses, breaks, timing, not meter.last.get("jitter"))
 
 
 def seconds_of(windows: LoggedWindows) -> Series | None:
