@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from .columns import Floats
 
@@ -15,7 +15,10 @@ COS2_SIGMA = math.sqrt(1 / 3 - 2 / math.pi**2)  # The standard deviation of COSÂ
 @lru_cache
 def cos2_share(p: float) -> float:
     """Warsza and KorczyÅ„ski's k_PC: the share of the half-width that holds probability p."""
-    return float(optimize.brentq(lambda k: k + math.sin(math.pi * k) / math.pi - p, 0, 1, xtol=1e-15))
+    k = p / 2
+    for _ in range(30):  # Newton's steps rise to the root. Importing scipy.optimize would cost 22 MB.
+        k -= (k + math.sin(math.pi * k) / math.pi - p) / (1 + math.cos(math.pi * k))
+    return k
 
 
 def student(p: float, dof: float) -> float:
@@ -40,12 +43,6 @@ def cos2_studentised(p: float, dof: float) -> float:
 
 def cos2_factors(p: float, dof: Floats) -> Floats:
     return _corrected(students(p, dof), dof)
-
-
-def cos2_coverage(k: float, dof: float) -> float:
-    """The p for which `cos2_studentised` is k."""
-    t = optimize.brentq(lambda t: _corrected(t, dof) - k, 0, 2 * k)
-    return 2 * float(special.stdtr(dof, t)) - 1
 
 
 def normal_uniform_half_width(p: float, sigma: float, width: float) -> float:
