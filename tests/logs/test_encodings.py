@@ -17,8 +17,9 @@ FORMS = [(mark, name) for name in ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le
 
 
 def saved(form, *numbers):
+    """The windows are copies of one, so they are not numbered as neighbours that have learned from it."""
     mark, encoding = form
-    return (mark + "".join(line(seq, window=seq).decode() for seq in numbers)).encode(encoding)
+    return (mark + "".join(line(seq, window=2 * seq).decode() for seq in numbers)).encode(encoding)
 
 
 def test_any_encoding_may_follow_any_other():

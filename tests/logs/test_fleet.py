@@ -139,6 +139,15 @@ def test_what_read_shows_of_a_record(cli, monkeypatch):
     ]
 
 
+def test_what_read_shows_without_an_interval(cli, monkeypatch):
+    clipped = line(0, mean=3.3, U=None, k=None, flags=["clipped"], slope=0.00123456, U_slope=None)
+    pipe_in(monkeypatch, clipped + line(1, n=0, rejected=50, mean=None, U=None, flags=["too-few"]))
+    assert [row[10:] for row in cli("read", "--port", "-").out.splitlines()] == [
+        "pressure = (3.3 ± ?) Pa [clipped]  slope (0.00123 ± ?) Pa/s  (n = 50)",
+        "pressure = no value [too-few] (50 of 50 readings rejected)  (n = 0)",
+    ]
+
+
 def test_why_records_were_not_sent_is_told(cli, monkeypatch, tmp_path):
     (tmp_path / "log").write_bytes(log := line(0) + line(3, unsent="OSError: 28"))
     pipe_in(monkeypatch, log)

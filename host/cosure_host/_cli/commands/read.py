@@ -56,13 +56,15 @@ def command(out: str | None, as_json: bool, **options: Any) -> None:
 
 
 def _shown(record: "Received", with_sender: bool) -> str:
-    fields = record.fields
+    fields, text = record.fields, str(record.result())
     details = [f"n = {fields['n']}" if "n" in fields else "formula"]
-    details += [f"{fields[key]} {key}" for key in ("rejected", "missed") if fields.get(key)]
+    if 0 < fields.get("rejected", 0) <= fields.get("n", 0):  # If they are most, the text has said so.
+        details.append(f"{fields['rejected']} rejected")
+    details += [f"{fields['missed']} missed"] if fields.get("missed") else []
     details += [f"first error: {fields['error']}"] if fields.get("error") else []
     details += [f"records before it were not sent: {fields['unsent']}"] if "unsent" in fields else []
-    slope = ""
-    if fields.get("slope") is not None:
-        slope = f"  slope {statement(fields['slope'], fields['U_slope'], (fields['unit'] or '1') + '/s')}"
+    if (slope := fields.get("slope")) is not None:
+        slope = slope if fields["U_slope"] else float(f"{slope:.3g}")  # No U tells where to round it.
+        text += f"  slope {statement(slope, fields['U_slope'], (fields['unit'] or '1') + '/s')}"
     sender = f"{record.sender}  " if with_sender else ""
-    return f"{sender}{record.result()}{slope}  ({', '.join(details)})"
+    return f"{sender}{text}  ({', '.join(details)})"
