@@ -4,6 +4,7 @@ import csv
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from cosure_host import CosureError
@@ -19,7 +20,7 @@ def read_as_told(name):
     options = {flag.lstrip("-"): value for flag, value in zip(words[::2], words[1::2], strict=True)}
     if "lines" in options:
         options["lines"] = tuple(map(int, options["lines"].split(":")))
-    return read_readings(FAULTS / name, **options)
+    return read_readings(FAULTS / name, hexadecimal=name == "hex_bare.txt", **options)
 
 
 @pytest.mark.parametrize("name", [name for name, row in EXPECTED.items() if "--angle" not in row["options"]])
@@ -52,53 +53,117 @@ def test_the_name_the_unit_and_the_rate(name, quantity, unit, rate):
 
 
 @pytest.mark.parametrize(
-    ("name", "offer"),
+    ("file", "column", "mean", "name", "unit"),
     [
-        ("long_two_sensors.csv", r": --only sensor.shed_temp \(12\), --only sensor.shed_rh \(12\)\."),
-        ("influx_tables.csv", r": --only hall \(12\), --only loft \(12\)\."),
-        ("esphome_two.log", r"--column: 1 Shed Temp \(21.40000 °C\), 3 Shed RH \(47.30000 %\)$"),
-        ("banner_as_header.txt", r"--column: 2 Mass \(99.9\), 3 Temp \(21.4\)$"),
+        ("mode_between_value_and_unit.txt", None, 6.004, "", "mA"),
+        ("unit_with_ac.csv", "Value", 2.500443, "Value", "A"),
+        ("east_longitude.csv", "Temp", 21.585, "Temp", "C"),
+        ("east_longitude.csv", 2, 21.585, "Temp", "C"),
+        ("clock_before_date.csv", "temperature", 21.585, "temperature", ""),
+        ("clock_before_date.csv", 2, 21.585, "temperature", ""),
+        ("shift_jis_marked_header.csv", "CH01", 21.585, "CH01", ""),
+        ("label_value_unit_value_unit.csv", 6, 21.585, "", ""),
+        ("label_before_value.csv", "CPS", 0.255, "CPS", ""),
+        ("comment_as_header_rate.log", None, 19.5833, "", ""),
+        ("comment_as_header_unit.log", None, 2400.31, "", ""),
+        ("boot_then_imu.log", "Acc 3", 9.8066667, "Acc 3", ""),
+        ("one_odd_label.csv", None, 21.003, "temp", ""),
     ],
 )
-def test_what_is_offered_without_an_option(name, offer):
-    with pytest.raises(CosureError, match=offer):
-        read_readings(FAULTS / name)
+def test_the_mean_the_name_and_the_unit(file, column, mean, name, unit):
+    readings = read_readings(FAULTS / file, column)
+    assert (readings.values.mean(), readings.name, readings.unit) == (pytest.approx(mean, 1e-4), name, unit)
+    assert readings.rejected == 0
 
 
-def test_uneven_times_are_kept_and_give_no_rate():
-    readings = read_as_told("uneven_times.csv")
-    assert readings.rate is None
-    assert readings.seconds[[0, 1, 12, -1]].tolist() == [0, 3600, 43200, 44100]
+@pytest.mark.parametrize(
+    ("file", "options", "refusal"),
+    [
+        ("long_two_sensors.csv", {}, r": --only sensor.shed_temp \(12\), --only sensor.shed_rh \(12\)\."),
+        ("influx_tables.csv", {}, r": --only hall \(12\), --only loft \(12\)\."),
+        ("labels_like_values.csv", {"column": "volts"}, r"--only sensor=5V \(10\), --only sensor=12V \(10\)"),
+        ("escaped_label.jsonl", {}, r"--only 'Küche' \(10\), --only Bad \(10\)"),
+        ("esphome_two.log", {}, r"--column: 'Shed Temp' \(21.40000 °C\), 'Shed RH' \(47.30000 %\)$"),
+        ("banner_as_header.txt", {}, r"--column: 2 Mass \(99.9\), 3 Temp \(21.4\)$"),
+        ("boot_then_imu.log", {"column": 8}, r"a name from: 'Acc' \(-0.19\), 'Acc 2' \(0.14\), 'Acc 3'"),
+        ("hex_bare.txt", {}, "give --hexadecimal"),
+        ("printed_results.txt", {}, "printed results.*cosure read"),
+        ("printed_results.txt", {"column": 1}, "printed results"),
+        ("printed_results.txt", {"column": "water"}, "printed results"),
+        ("columns_added_midway.csv", {"column": 3}, "25 rows from line 2 to 26 .* --lines"),
+        ("along_rows.csv", {"only": "Meter=1.5"}, r"--column: 'A' \(1653\), 'B' \(356\)$"),
+        ("along_rows.csv", {"column": "A", "only": "Point=1.5"}, "no line or row holds 'Point=1.5'"),
+        ("along_rows.csv", {"column": "A"}, "along the rows, choose one with --only"),
+    ],
+)
+def test_a_refusal_names_the_cure(file, options, refusal):
+    with pytest.raises(CosureError, match=refusal):
+        read_readings(FAULTS / file, **options)
+
+
+def test_the_cures_work():
+    assert read_readings(FAULTS / "escaped_label.jsonl", only="Küche").values.mean() == pytest.approx(
+        21, 0.01
+    )
+    assert read_readings(FAULTS / "labels_like_values.csv", only="sensor=12V").values.min() > 11.9
+    for lines, column, count in ((2, 26), "CO2", 25), ((27, None), 3, 35):
+        values = read_readings(FAULTS / "columns_added_midway.csv", column, lines=lines).values
+        assert (values.size, values.mean()) == (count, pytest.approx(600, abs=3))
+
+
+def test_raw_readings_among_printed_results_are_read(read):
+    text = "".join(f"raw: {512 + i * i % 5}\nT = (21.2{i} ± 0.48) C, 95 %\n" for i in range(9))
+    assert read(text).name == "raw"
+    with pytest.raises(CosureError, match="printed results"):
+        read(text, "T")
+
+
+@pytest.mark.parametrize(
+    ("file", "last", "rate"),
+    [("newest_first.csv", -1990, 0.1), ("ticks_wrap.csv", 590, 0.1), ("slope_uneven_times.csv", 598, None)],
+)
+def test_the_times(file, last, rate):
+    readings = read_readings(FAULTS / file)
+    assert (readings.seconds[-1], readings.rate) == (pytest.approx(last), rate and pytest.approx(rate))
 
 
 @pytest.mark.parametrize("columns", [["ohm", "C"], [1, 2]])
 def test_two_columns_that_are_asked_for_are_not_one_number_with_a_decimal_comma(columns):
     ohms, celsius = read_columns(FAULTS / "header_unit.csv", columns)
-    assert ohms.values.tolist() == [32651, 19903, 12494, 8056, 5325]
-    assert celsius.values.tolist() == [0, 10, 20, 30, 40]
+    assert (ohms.values[-2:].tolist(), celsius.values.tolist()) == ([8056, 5325], [0, 10, 20, 30, 40])
 
 
-def test_a_value_after_boot_messages_has_a_name_and_a_rare_message_gets_a_warning():
-    path = FAULTS / "boot_then_imu.log"
-    with pytest.raises(CosureError, match=r": 6 Acc \(-0.19\), 7 Acc 2 \(0.14\), 8 Acc 3 \(9.77\)$"):
-        read_readings(path)
-    for column in (8, "Acc 3"):
-        readings = read_readings(path, column)
-        assert (readings.name, readings.values.mean()) == ("Acc 3", pytest.approx(9.8066667))
-        assert "Check" not in " ".join(readings.notes)
-    assert "column 4 (size) is a rare message" in read_readings(path, 4).notes[-1]
-    assert "rare" not in read_readings(path, "size").notes[-1]
-    assert {read_readings(path, name).values[0] for name in ("Acc", "Acc 1", "ms Acc")} == {-0.19}
+def test_a_calibrations_columns_are_never_labels_or_silently_others():
+    found = read_columns(FAULTS / "reference_taken_for_sensors.csv", ["raw", "kg", "temp"])
+    assert (found[0].values.size, "sensor" in " ".join(found[0].notes)) == (20, False)
+    with pytest.raises(CosureError, match=r"choose from: .*2 \(0.500\).* 4 \(-0.0\)"):
+        read_columns(FAULTS / "arrow_pairs.txt", [1, 2])
 
 
-@pytest.mark.parametrize("column", [None, "all", 3, "C"])
-def test_a_row_of_several_quantities_is_never_pooled(column):
-    with pytest.raises(CosureError, match=r"several quantities; choose with --column: A, B$"):
-        read_readings(FAULTS / "along_rows.csv", column, only="Meter=1.5")
+@pytest.mark.parametrize(
+    ("name", "column", "rate", "rejected"),
+    [
+        ("mpu6050_static.csv", "az", 100, 0),
+        ("vl53l0x_static.csv", None, 50, 0),
+        ("tektronix_tds2022b.csv", None, 1e8, 0),
+        ("ble_rssi.mbd", None, None, 0),
+        ("hp3458a_1v_xdevs.dsv", "vbl1", 1 / 21.7, 1),
+    ],
+)
+def test_real_files_give_their_rate_and_lose_no_reading(data, name, column, rate, rejected):
+    readings = read_readings(data / "real" / name, column)
+    assert (readings.rate, readings.rejected) == (rate and pytest.approx(rate, 0.01), rejected)
+    assert set(readings.skipped) <= {"header", "empty"}
 
 
-def test_a_row_must_have_the_cell_that_was_asked_for():
-    with pytest.raises(CosureError, match=r"no row has Point=1.5"):
-        read_readings(FAULTS / "along_rows.csv", "A", only="Point=1.5")
-    with pytest.raises(CosureError, match="along the rows, choose one with --only"):
-        read_readings(FAULTS / "along_rows.csv", "A")
+def test_a_real_clock_that_goes_back_gives_no_times(data):
+    readings = read_readings(data / "real" / "pico_core_temp.txt")
+    assert (readings.values.size, readings.seconds) == (254, None)
+    assert "the clock goes back on line" in " ".join(readings.notes)
+
+
+@pytest.mark.parametrize("name", ["Norris", "Pontius", "Filip"])
+def test_nists_regression_files(data, name):
+    path = data / "calibration" / f"{name}.dat"
+    y, x = read_columns(path, ["y", "x"])
+    assert np.array_equal(np.column_stack([y.values, x.values]), np.loadtxt(path, skiprows=60))

@@ -44,6 +44,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "type": click.Choice(["point", "comma"]),
         "help": "The decimal mark, for numbers like 1,234.",
     },
+    "hexadecimal": {"is_flag": True, "default": None, "help": "The readings are hexadecimal, with no 0x."},
     "encoding": {"metavar": "NAME", "help": "The code page of a file that is not Unicode, such as cp1251."},
     "sheet": {"metavar": "S", "help": "The sheet of a workbook: a name, or a number from 1."},
 }

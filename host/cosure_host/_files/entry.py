@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from .._errors import CosureError
 from .options import Options
 from .readings.account import Readings
+from .source import open_source
 from .stages import read_series
-from .text.source import open_source
 
 if TYPE_CHECKING:
     from .._records.meters import MeterLog
@@ -40,6 +40,7 @@ def read_readings(
     encoding: str | None = None,
     sheet: str | int | None = None,
     pool: bool = False,
+    hexadecimal: bool = False,
 ) -> Readings:
     """Read one column of a table, a workbook or a monitor's lines; "-" is standard input.
 
@@ -49,11 +50,12 @@ def read_readings(
     included. `lines` is (first, last), from 1, with None for an open end; `only` keeps the lines that
     hold a text, or each of several, and `pool` takes sensors that share a column together. The other
     arguments settle what a file leaves in doubt: `delimiter` is "comma", "semicolon", "tab", "space",
-    "bar" or "none", and `decimal` is "point" or "comma".
+    "bar" or "none", `decimal` is "point" or "comma", and `hexadecimal` is for codes with no 0x.
 
     Raises CosureError, and does not guess, where the file can be read in more than one way.
     """
-    found = _read(source, Options(column, skip, lines, only, delimiter, decimal, encoding, sheet, pool))
+    options = Options(column, skip, lines, only, delimiter, decimal, encoding, sheet, pool, hexadecimal)
+    found = _read(source, options)
     with naming(found.name):
         if found.meters:
             from .logs import only_readings

@@ -7,11 +7,10 @@ import numpy as np
 from .._errors import CosureError
 from .._maths.meter.evaluation import accepted
 from .._records.meters import MeterLog, listed, read_meters
-from .layout.column import Column, named
-from .layout.kinds import Kind
 from .options import Options
 from .readings.account import Readings, sort_out
-from .text.source import Source
+from .source import Source
+from .table import Column, Kind, named
 
 
 def meters_of(source: Source, options: Options) -> list[MeterLog]:
@@ -24,7 +23,7 @@ def meters_of(source: Source, options: Options) -> list[MeterLog]:
 
 def _places(names: list[str], wanted: str) -> list[int]:
     columns = [Column(at, name) for at, name in enumerate(names, 1)]
-    return [column.position - 1 for column in named(columns, wanted)]
+    return [columns.index(column) for column in named(columns, wanted)]
 
 
 def raw_readings(meter: MeterLog, skip: int) -> Readings:

@@ -1,7 +1,7 @@
 """What the user said about a file."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from .._errors import CosureError
 
@@ -25,6 +25,7 @@ class Options:
     encoding: str | None = None
     sheet: str | int | None = None
     pool: bool = False
+    hexadecimal: bool = False
 
     def __post_init__(self) -> None:
         if self.skip < 0:
@@ -43,10 +44,6 @@ class Options:
     def name(self) -> str:
         """The first column that was asked for, if any."""
         return self.columns[0] if self.columns and self.columns != [EVERY] else ""
-
-    def narrowed(self, *texts: str) -> "Options":
-        """The same, for the lines that also hold these texts."""
-        return replace(self, only=self.texts + texts)
 
 
 def _meaning(name: str, value: str | None, meanings: dict[str, str]) -> str | None:

@@ -1,101 +1,111 @@
-"""Stage 3: whether the lines are a table, a monitor's messages or a single row; and their columns."""
+"""Stage 2: lines as a table, whether a delimiter parts them or each value has a label."""
 
 import re
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
 
 from ..._errors import CosureError
+from ..notation.numbers import is_number
+from ..notation.wrapping import is_comment, unwrap
 from ..options import SPACE, Options
-from ..sample import Sample
-from ..wording import shorten
-from .column import named
-from .message_values import is_structured
-from .messages import Messages
-from .single_row import SingleRow, find_single_row
-from .table import Table
-from .table_delimiter import Grid, find_grid
+from ..table import LINE, MAX_COLUMNS, Table
+from ..text.lines import Text
+from ..text.objects import objects_in
+from .grid import Grid, cells_in, find_grid, is_value
+from .header import Header, find_header
+from .messages import read_messages
+from .one_row import turned
+from .roles import with_roles
+from .rows import read_rows
 
-Layout = Table | Messages
+# A cell with a label and its value, or with several numbers that something else parts.
+_NO_CELL = re.compile(
+    r"[^0-9]*[^\W\d][^:=]*?(?:[:=]\s*|\s)[-+]?[0-9][0-9.,]*\s?\S{0,6}|.*[^\W\d]\w* ?[:=] *[(\[]?[-+]?[0-9].*"
+    r"|[-+0-9.eE:/]*[0-9][,; \t|]+[-+0-9.eE:/,; \t|]*|[(\[]+[-+0-9.]+|[-+0-9.]+[)\]]+|.* ± .*"
+    r"|[^\"]*[;|\t]-?[0-9][0-9.]*|.*:[0-9]{2} +-?[0-9]+\.[0-9]+ ?\D{1,3}|-?[0-9][0-9.]*\D{1,3},"
+)
 
-MAX_COLUMNS = 5000
-_LABEL_AND_VALUE = re.compile(r"[^\W\d]\w{0,30} ?[:=] *[(\[]?[-+]?[0-9]")
 
-
-def find_layout(sample: Sample, options: Options) -> Layout | SingleRow:
-    """The layout that explains most of the sample; or the row, if the readings fill one."""
-    delimiter, decimal, column = options.delimiter, options.decimal, options.name
-    if not sample.lines:
+def find_table(text: Text, options: Options) -> Table:
+    """Rows under a header are a table, whatever their cells hold. Others are, unless they have labels."""
+    if not text.sample:
         raise CosureError("there is no text in it, or none in the lines chosen")
-    if delimiter is None and is_structured([line for _, line in sample.lines[-30:]]):
-        return Messages(sample.lines, decimal)
-    grid = find_grid(sample, options)
-    if row := find_single_row(grid, sample, options):
-        return row
+    last = text.sample[-30:]
+    if options.delimiter is None and 2 * sum(bool(objects_in(line)) for _, line in last) > len(last):
+        return with_roles(read_messages(text, options.decimal))
+    grid = find_grid(text, options)
+    if _is_one_row(grid, text) and (table := turned(text, grid.rows[0][0], grid.delimiter)):
+        return table
     if grid.width > MAX_COLUMNS:
         raise CosureError(
             f"line {grid.rows[0][0]} has over {MAX_COLUMNS} columns: save one reading to a line"
         )
-    table = Table(sample, grid) if grid.rows else None
-    if table and (delimiter is not None or _is_sure(table, grid, sample, decimal, column)):
-        return table
-    messages = Messages(sample.lines, decimal)
-    values = sum(found.role != "text" for found in messages.columns)
-    if table and any(column == str(c.position) and c.role == "readings" for c in table.columns[values:]):
-        return table  # The user counted every word as a column.
-    roles = {found.role for found in messages.columns}
-    if "readings" in roles or (roles - {"text"} and not table):
-        return messages
-    if table:
-        return table
-    raise CosureError("found no readings: no column of numbers, and no label with a number on several lines")
-
-
-def hidden_values(layout: Layout, sample: Sample, options: Options) -> str:
-    """A note, if the commas of a list made a table of lines such as "T=20.1 Acc=(1,2,3) rssi: -60"."""
-    if not isinstance(layout, Table) or layout.header.names or options.delimiter:
-        return ""
-    texts = (column.cells for column in layout.columns if column.role == "text")
-    if not any(
-        2 * sum(bool(_LABEL_AND_VALUE.search(c[:100])) for c in cells) > len(cells) for cells in texts
-    ):
-        return ""
-    values = [c for c in Messages(sample.lines, options.decimal).columns if c.role == "readings"]
-    names = [repr(shorten(name)) for c in values if (name := c.title or c.heading)][:12]
-    if not names:
-        return ""
-    return (
-        "Check the choice: the lines were read as a table, but they hold labelled values. "
-        f"Give --column one of their names: {', '.join(names)}"
+    header = find_header(text, grid) if grid.rows else Header()
+    in_doubt = options.delimiter is None and (
+        _has_labels(grid, header) or _is_outnumbered(grid, header, text)
     )
+    if in_doubt or not grid.rows:
+        messages = with_roles(read_messages(text, options.decimal))
+        roles = {column.role for column in messages.columns}
+        if roles & {"readings", "result", "truth", "codes"} or (roles - {"text"} and not grid.rows):
+            return _without_doubtful_numbers(messages, grid)
+    if not grid.rows:
+        raise CosureError(
+            "found no readings: no column of numbers, and no label with a number on several lines"
+        )
+    return with_roles(read_rows(text, grid, header))
 
 
-def _is_sure(table: Table, grid: Grid, sample: Sample, decimal: str | None, column: str) -> bool:
-    """Whether the rows are a table, with no message among them that is commoner or that was asked for."""
-    if table.looks_like_messages:
-        return False
+def _is_one_row(grid: Grid, text: Text) -> bool:
+    """One line of numbers, with no header and no other like it among the chosen lines."""
+    others = (cells_in(line, grid.delimiter) for number, line in text.sample if number != grid.rows[0][0])
+    alike = (len(cells) == grid.width or 2 * sum(map(is_number, cells)) > len(cells) for cells in others)
+    return len(grid.rows) == 1 and not any(alike)
+
+
+def _has_labels(grid: Grid, header: Header) -> bool:
+    """Whether the rows carry their own labels, as in "temp: 21.5", "x=1, y=2" or "Mass 99.9 Temp 21.4"."""
+    columns = [grid.column(at)[:200] for at in range(min(grid.width, 64))]
+    worded = {
+        at: cells for at, cells in enumerate(columns) if 2 * sum(map(_is_one_value, cells)) < len(cells)
+    }
+    mixed = any(
+        2 * sum(bool(_NO_CELL.fullmatch(c[:100])) for c in cells) > len(cells) for cells in worded.values()
+    )
+    if grid.delimiter != SPACE:
+        return mixed and not header.names
+    steady = [at for at, cells in worded.items() if cells.count(cells[len(cells) // 2]) >= 0.9 * len(cells)]
+    paired = len(steady) > 1 and all(at - 1 in steady for at in grid.numeric[1:])
+    marked = any(re.search("[:=]", cells[-1]) for cells in worded.values())
+    repeated = any(len(set(cells)) <= len(cells) / 2 for cells in worded.values())
+    return marked or paired or (not header.names and (repeated or mixed))
+
+
+def _is_one_value(cell: str) -> bool:
+    """A time before its date, and a longitude, count as two: that keeps the numbers of such lines' values."""
+    return is_value(cell) and not re.fullmatch(r"[0-9:]+ [-0-9./]{6,}|.* [eE]", cell)
+
+
+def _is_outnumbered(grid: Grid, header: Header, text: Text) -> bool:
+    """Whether the other lines repeat a message with a value so often that the rows may be its strays."""
     rows = {number for number, _ in grid.rows}
-    others = [line for line in sample.lines if line[0] not in rows]
-    rest = Messages(others if len(others) > 1 else [], decimal)
-    if column and not named(table.columns, column):
-        worded = not column.isdecimal() and (not table.header.names or table.delimiter == SPACE)
-        if named((Messages(sample.lines, decimal) if worded else rest).columns, column):
-            return False
-    return not _is_outnumbered(table, rest)
+    others = (unwrap(line)[1] for number, line in text.sample if number not in rows and not is_comment(line))
+    labels = Counter(
+        match[1] for line in others if (match := re.search(r"([^\W\d]{2}\D*)[-0-9]", line[:200]))
+    )
+    if header.names and grid.width > 1:
+        return max(labels.values(), default=0) > 3 * len(rows)
+    return max(labels.values(), default=0) > max(2, min(100, len(rows) / 2))
 
 
-def _is_outnumbered(table: Table, rest: Messages) -> bool:
-    """Whether the other lines repeat a label so often that the rows cannot be taken for granted."""
-    rows = table.columns[0].lines
-    for column in rest.columns:
-        count = len(column.lines)
-        if column.role != "readings" or count < 3 or not column.heading:
-            continue
-        among_rows = sum(rows[0] < line < rows[-1] for line in column.lines)
-        # Of a long file, the sample holds mostly the start.
-        outlasts = count >= 100 and column.lines[-1] - column.lines[0] > rows[-1] - rows[0]
-        if (
-            count > 3 * len(rows)
-            or (count > len(rows) and not table.header.names)
-            or (outlasts and (table.width == 1 or not table.header.names))
-            or among_rows > len(rows) / 2
+def _without_doubtful_numbers(messages: Table, grid: Grid) -> Table:
+    """In "T=20.1 Acc=(1,2,3)", the second value is not the second cell. Then only names choose."""
+    for number, cells in grid.rows[-3:] if grid.delimiter != SPACE else []:
+        values = (column.at(np.array([number * LINE]))[0] for column in messages.columns)
+        if any(
+            is_number(cell) and value not in ("", cell) for cell, value in zip(cells, values, strict=False)
         ):
-            return True
-    return False
+            return replace(messages, columns=[replace(column, position=None) for column in messages.columns])
+    return messages

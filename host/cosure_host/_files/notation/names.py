@@ -32,8 +32,9 @@ _PREFIXED = "V A W Ω Ω ohm Ohm ohms Ohms Hz s m g Pa bar N J F T l L Wh VDC VA
 _PLAIN = (
     "% %rh rh c °c ℃ *c degc f °f *f degf k ° deg degree degrees celsius fahrenheit kelvin db dbm dba dbc "
     "dbv dbfs db(a) ppm ppb lux lsb count counts rpm psi inhg mmhg atm in ft lb lbs oz volt volts amp amps "
-    "v mv ma hz pa hpa kpa kg sec secs second seconds msec usec min mins minutes h hours cpm ntu dps mh uh "
-    "m/s m/s2 m/s^2 m/s² km/h rad/s deg/s °/s ug/m3 µg/m3 µg/m³ μg/m³ mg/l us/cm µs/cm w/m2 w/m² l/min"
+    "v mv ma hz pa hpa kpa kg sec secs second seconds msec usec min mins minutes h hours cpm cps ntu dps mh "
+    "uh m/s m/s2 m/s^2 m/s² km/h rad/s deg/s °/s ug/m3 µg/m3 µg/m³ μg/m³ mg/l us/cm µs/cm w/m2 w/m²"
+    " l/min"
 )
 _BASES = frozenset(_PREFIXED.split())
 _KNOWN = frozenset(_PLAIN.split())

@@ -14,9 +14,10 @@ Values = NDArray[np.float64]
 _CELL = re.compile(
     r"(?P<sign>[-+]?) {0,8}(?P<digits>[.,]?[0-9](?:[0-9]|[.,'’][0-9]| [0-9]{3}(?![0-9]))*\.?)"
     r"(?:(?:[eEdD]| ?[×x*·] ?10\^)(?P<exponent>[-+]?[0-9]{1,3}))?(?P<minus>-?)"
-    rf"(?:\s*(?P<unit>{UNIT}))?(?:\s+(?:#|//).*)?"
+    rf"(?P<suffix>(?:\s*(?:[AD]C +)?(?P<unit>{UNIT})(?: [AD]C)?)?)(?:\s+(?:#|//).*)?"
 )
 _HEX = re.compile(r"0[xX][0-9a-fA-F]{1,12}")
+_BARE_HEX = re.compile(r"[0-9A-F]{1,8}|[0-9a-f]{1,8}")
 _FORMS = {
     ".": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([,'’ ])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]*)?"),
     ",": re.compile(r"(?:[0-9]*|[1-9][0-9]{0,2}([.'’ ])[0-9]{3}(?:\1[0-9]{3})*)(?:,[0-9]*)?"),
@@ -40,6 +41,8 @@ class Number(NamedTuple):
     digits: str
     exponent: int | None
     unit: str
+    suffix: str
+    """All that follows the number: the unit, and a multimeter's AC or DC."""
     marks: str
     """The decimal marks under which the digits make sense: ".", "," or both."""
 
@@ -60,14 +63,18 @@ def parse_number(cell: str) -> Number | None:
     if len(cell) > 200:
         return None
     if is_code(cell):
-        return Number("", str(int(cell, 16)), None, "", ".,")
+        return Number("", str(int(cell, 16)), None, "", "", ".,")
     match = _CELL.fullmatch(cell)
-    if not match or (match["sign"] and match["minus"]) or match["unit"] in ("e", "E"):
+    if not match or (match["sign"] and match["minus"]) or match["suffix"] in ("e", "E"):
         return None
     exponent = int(match["exponent"]) if match["exponent"] else None
     marks = "".join(mark for mark, form in _FORMS.items() if form.fullmatch(match["digits"]))
     sign = match["sign"] or match["minus"]
-    return Number(sign, match["digits"], exponent, match["unit"] or "", marks) if marks else None
+    return (
+        Number(sign, match["digits"], exponent, match["unit"] or "", match["suffix"], marks)
+        if marks
+        else None
+    )
 
 
 def is_number(cell: str) -> bool:
@@ -78,6 +85,11 @@ def is_number(cell: str) -> bool:
 def is_code(cell: str) -> bool:
     """Whether a cell is a hexadecimal number with its 0x."""
     return _HEX.fullmatch(cell) is not None
+
+
+def is_bare_code(cell: str) -> bool:
+    """Whether a cell could be a hexadecimal number with no 0x."""
+    return _BARE_HEX.fullmatch(cell) is not None
 
 
 def is_bracketed(cell: str) -> bool:
@@ -98,11 +110,6 @@ def is_truth(cell: str) -> bool:
 def is_overload(cell: str) -> bool:
     """Whether a cell says that the instrument was out of range."""
     return _OVERLOADED.fullmatch(cell) is not None
-
-
-def plain_number(mark: str) -> str:
-    """A regular expression for the commonest numbers, which `float` reads once the mark is a point."""
-    return rf"[-+]?[0-9]{{1,40}}(?:[{mark}][0-9]{{1,40}}|)(?:[eE][-+]?[0-9]{{1,3}}|)"
 
 
 def rough_values(cells: list[str]) -> Values:

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._errors import CosureError
-from ..layout.kinds import Kind, Kinds
 from ..notation.numbers import Values
+from ..table import Kind, Kinds
 from ..wording import plural, shorten, where
 
 OVERLOAD = 9e37  # SCPI's 9.9e37 and 9.91e37, Keysight's ±1e38, and the largest single-precision number.
 
-_REASONS = {kind: kind.name.lower().replace("_", " ") for kind in Kind if Kind.DOUBTFUL < kind < Kind.ABSENT}
+_REASONS = {kind: kind.name.lower().replace("_", " ") for kind in Kind if kind != Kind.READING}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,10 @@ class Readings:
     source: str = ""
     sha256: str = ""
     seconds: NDArray[np.float64] | None = None
-    """Each reading's time from the first one's, if the file has times; NaN where a row has none."""
+    """Each reading's time from the first one's, if the file has times; NaN where a row has none.
+
+    They never turn back, but they fall if the newest reading comes first.
+    """
     truth: bool = False
     """Whether the readings were true or false, on or off, yes or no, and stand here as 1 and 0."""
 
@@ -82,8 +85,12 @@ def sort_out(
     skip: int,
     heading: str,
     seconds: Values | None = None,
+    others: Kinds | None = None,
 ) -> Readings:
-    """Part the readings from the rest, after a warm-up of `skip`, and say what became of everything."""
+    """Part the readings from the rest, after a warm-up of `skip`, and say what became of everything.
+
+    `others` has the kind of each line of the file, by its number.
+    """
     mark_unusable(kinds, values)
     series = np.flatnonzero(kinds <= Kind.EMPTY_CELL)
     if skip and skip >= series.size:
@@ -91,7 +98,8 @@ def sort_out(
     warm_up, series = series[:skip], series[skip:]
     taken = kinds[series]
     refused = {why: lines[series[taken == kind]] for kind, why in _REASONS.items() if kind <= Kind.EMPTY_CELL}
-    skipped = {why: lines[kinds == kind] for kind, why in _REASONS.items() if kind > Kind.EMPTY_CELL}
+    others = np.zeros(1, np.int8) if others is None else others
+    skipped = {why: np.flatnonzero(others[1:] == k) + 1 for k, why in _REASONS.items() if k > Kind.EMPTY_CELL}
     skipped["warm-up"] = lines[warm_up]
     positions = np.flatnonzero(taken == Kind.READING)
     notes = [f"Took {plural(positions.size, 'reading')} from {shorten(heading, 80)}."]
