@@ -2,7 +2,7 @@
 
 from machine import Pin, disable_irq, enable_irq
 
-from cosure import Meter, Result
+from cosure import Meter, Result, emit
 from cosure.formula import known
 
 data, clock = Pin(14, Pin.IN), Pin(15, Pin.OUT, value=0)
@@ -24,20 +24,24 @@ def read() -> int:
     return (code >> 1 ^ 1 << 23) - (1 << 23)
 
 
-def weigh(prompt: str) -> Result:
+def weigh(name: str, prompt: str) -> Result:
     input(prompt + ", then press Enter. ")
     cell.reset()
     for _ in range(15):
         cell.add(read())
-    return cell.result()
+    result = cell.result()
+    result.name = name  # For the budget.
+    return result
 
 
-empty = weigh("Empty the pan")
-span = weigh("Put on 500 g")
-standard = known(500, tolerance=0.05).named("standard") + known(0, tolerance=BEND_G).named(
-    "bend at the standard"
-)
-grams_per_code = standard / (span - empty)
+empty = weigh("empty", "Empty the pan")
+span = weigh("span", "Put on 500 g")
+standard = known(500, tolerance=0.05).named("standard")
+bend_at_span = known(0, tolerance=BEND_G).named("bend_at_span")
+grams_per_code = (standard + bend_at_span) / (span - empty)
 while True:
-    mass = (weigh("Put on the load") - empty) * grams_per_code + known(0, tolerance=BEND_G).named("bend")
-    print(mass.named("mass", "g"))
+    load = weigh("load", "Put on the load")
+    bend = known(0, tolerance=BEND_G).named("bend")
+    mass = ((load - empty) * grams_per_code + bend).named("mass", "g")
+    print(mass)
+    emit(mass)

@@ -21,7 +21,9 @@ _PARTS = {
     "run_async": "_streams.tasks run_async",
     # What the core's own methods call on.
     "_conformity": "law _conformity",
+    "_curve": "_formulas.curve",
     "_formula": "formula _formula",
+    "_functions": "_formulas.functions",
     "_load": "_meters.storage load",
     "_memory": "_noise.memory",
     "_path_of": "_noise.path path_of",
@@ -33,16 +35,20 @@ _PARTS = {
 _loaded = {"__version__": "0.4.0"}  # type: dict
 
 
+def _imported(module: str) -> "Any":
+    if "cosure." + module not in modules:
+        collect()  # Or what an import keeps is strewn among the last one's garbage, and splits the heap.
+    return __import__("cosure." + module, None, None, ("",))
+
+
 def load(name: str) -> "Any":
     if name in _MODULES:  # MicroPython asks the package before it looks for a module.
-        return __import__("cosure." + name, None, None, (name,))
+        return _imported(name)
     if name not in _loaded:
         if name not in _PARTS:
             raise AttributeError("cosure has no " + name)
         module, _, attribute = _PARTS[name].partition(" ")
-        if "cosure." + module not in modules:
-            collect()  # Or what an import keeps is strewn among the last one's garbage, and splits the heap.
-        found = __import__("cosure." + module, None, None, (attribute,))
+        found = _imported(module)
         _loaded[name] = getattr(found, attribute) if attribute else found
     return _loaded[name]
 

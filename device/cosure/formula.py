@@ -8,8 +8,9 @@ Results, formulas and plain numbers mix in `+ - * / **`, `abs` and these functio
 
 from math import isfinite
 
+from . import _now_ms, _part
 from ._checks import CPYTHON, builtin, check_number, refuse
-from ._evaluate import INFINITE_DOF, NO_INTERVAL, Terms, combine
+from ._evaluate import NO_INTERVAL, Terms, combine
 from ._formulas import itemised, linear
 from ._formulas.budget import ROOT_3, Input, has_overlap, of_result, terms_of, unshared
 from ._formulas.linear import Linear
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-__all__ = ("Curve", "atan2", "cos", "exp", "known", "log", "sin", "sqrt")
+__all__ = ("Curve", "atan2", "cos", "exp", "known", "log", "sin", "sqrt")  # noqa: F822
 _FIGURES = ("u", "k", "U", "dof", "flags", "_terms")
 
 
@@ -58,7 +59,6 @@ class Formula:
         self.unit = unit
         self.mean = x.mean
         self.p = x.p or 0.95
-        self._span_ms = x.span_ms
 
     def __getattr__(self, name: str) -> "Any":
         """The uncertainty is worked out when it is first asked for, so the steps on the way are cheap."""
@@ -81,7 +81,10 @@ class Formula:
 
     def budget(self) -> "dict[str, float] | None":
         """The standard uncertainty that each input adds to u. Inputs of one name are numbered."""
-        return None if self.u is None else dict(itemised.by_input(self._linear, self.p))
+        x = self._linear
+        return (
+            None if self.u is None else dict(zip(itemised.labels_of(x.inputs), itemised.by_input(x, self.p)))
+        )
 
     def conformity(self, low: "float | None" = None, high: "float | None" = None) -> "float | None":
         """The probability that the true value lies from `low` to `high`. None leaves a side open."""
@@ -90,6 +93,11 @@ class Formula:
         if self.U == 0:
             return float((low is None or low <= self.mean) and (high is None or self.mean <= high))
         return _conformity(self, low, high)
+
+    @property
+    def _span_ms(self) -> tuple:
+        """That of the latest result. Known values alone, such as counts, have the time of their record."""
+        return self._linear.span_ms or (_now_ms(),) * 2
 
     def _exact_mean(self) -> tuple:
         return linear.as_ratio(self._linear.value)
@@ -109,13 +117,13 @@ class Formula:
     __sub__, __rsub__ = _operators(linear.subtract, "-")
     __mul__, __rmul__ = _operators(linear.multiply, "*")
     __truediv__, __rtruediv__ = _operators(linear.divide, "/")
-    __pow__, __rpow__ = _operators(linear.power, "**")
+    __pow__, __rpow__ = _operators(lambda a, b: _part("_functions").power(a, b), "**")
 
     def __neg__(self) -> "Formula":
         return _attempt(linear.subtract, "-", 0, self)
 
     def __abs__(self) -> "Formula":
-        return _attempt(linear.absolute, "abs", self)
+        return _attempt(_part("_functions").absolute, "abs", self)
 
 
 def _formula(x: "Any") -> Formula:
@@ -177,80 +185,8 @@ def known(value: float, u: float = 0, tolerance: float = 0) -> Formula:
     return Formula(Linear(own.value, [own], [1.0], (own,)) if own.size else exact)
 
 
-def log(x: "Any") -> Formula:
-    """The natural logarithm."""
-    return _attempt(linear.logarithm, "log", x)
-
-
-def exp(x: "Any") -> Formula:
-    return _attempt(linear.exponential, "exp", x)
-
-
-def sqrt(x: "Any") -> Formula:
-    return _attempt(linear.root, "sqrt", x)
-
-
-def sin(x: "Any") -> Formula:
-    return _attempt(linear.sine, "sin", x)
-
-
-def cos(x: "Any") -> Formula:
-    return _attempt(linear.cosine, "cos", x)
-
-
-def atan2(y: "Any", x: "Any") -> Formula:
-    """The angle of the point (x, y), from -pi to pi."""
-    return _attempt(linear.angle_of, "atan2", y, x)
-
-
-class Curve:
-    """`curve(result)` is the calibrated value, as a formula. `cosure calibrate --out` writes the arguments.
-
-    docs/reference/curves.md describes them. The arithmetic of curves is loaded with the first one.
-    """
-
-    def __init__(
-        self,
-        low: "float | str",
-        high: "float | str",
-        series: tuple,
-        errors: tuple = (),
-        scatter: float = 0,
-        dof: float = INFINITE_DOF,
-        u_reference: float = 0,
-        name: str = "",
-        unit: str = "",
-        axes: "tuple[str, str]" = ("plain", "plain"),
-        by: "tuple | None" = None,
-        drifts: tuple = (),
-        u_row: "tuple[float, float]" = (0, 0),
-        points: tuple = (),
-        id: "str | None" = None,
-    ) -> None:
-        from ._formulas.curve import Points, Range, Series, applied
-
-        reading_axis, self._axis = axes
-        if self._axis not in ("plain", "log", "1/x", "1/K"):
-            refuse("the reference's axis", self._axis, "plain, log, 1/x or 1/K")
-        if points:
-            self._shape: Any = Points(points)
-        else:
-            span, by_span = Range(low, high, reading_axis), by and Range(*by)
-            self._shape = Series(span, by_span, series, drifts, errors, scatter)
-        self._step = lambda *operands: applied(self, *operands)
-        self._has_by = by is not None
-        self._u_row = [check_number("u_row", u, 0) for u in u_row]
-        self._u_reference = check_number("u_reference", u_reference, 0)
-        self.dof = check_number("dof", dof, 1)
-        self.id = id
-        self.name = name
-        self.unit = unit
-
-    def __call__(self, reading: "Any", other: "Any" = None) -> Formula:
-        """`other` is the second input of a curve that was fitted with `--by`."""
-        if self._has_by == (other is None):
-            raise TypeError(
-                "this curve takes " + ("a second input too" if other is None else "no second input")
-            )
-        operands = (reading, other) if self._has_by else (reading,)
-        return _attempt(self._step, "curve", *operands).named(self.name, self.unit)
+def __getattr__(name: str) -> "Any":
+    """The functions and Curve take heap only in a program that imports them."""
+    if name not in __all__:
+        raise AttributeError("cosure.formula has no " + name)
+    return getattr(_part("_curve" if name == "Curve" else "_functions"), name)

@@ -15,7 +15,7 @@ def noise(size):
     return state[0] % (2 * size + 1) - size
 class ADC:
     def __init__(self, pin):
-        self.levels = iter([level for level in LEVELS[pin] for _ in range(100)])
+        self.levels = iter([level for level in LEVELS[pin] for _ in range(500)])
     def read_u16(self):
         for level in self.levels:
             return (level + noise(4)) * 16
@@ -57,6 +57,7 @@ def test_scale(mpy):
     found = re.findall(r"mass = \((\S+) ± (\S+)\) g", printed)
     for (mass, expanded), truth in zip(found, (123, 1000), strict=True):
         assert abs(float(mass) - truth) < float(expanded) < 1.5
+    assert records_in(printed)[0]["expression"].startswith("(load - empty) * (")
 
 
 def thermistor(mpy, resistances):
@@ -79,9 +80,9 @@ def test_the_thermistor_is_true_over_its_range(mpy):
         assert not {"clipped", "nonlinear"} & set(record["flags"])
 
 
-def test_the_thermistor_says_when_it_is_beyond_its_range(mpy):
+def test_the_thermistor_gives_no_interval_beyond_its_range(mpy):
     records = thermistor(mpy, map(data_sheet_ohms, (-27, 102)))
-    assert ["clipped" in record["flags"] for record in records] == [True, True]
+    assert [("clipped" in record["flags"], record["U"]) for record in records] == [(True, None)] * 2
 
 
 def test_power(mpy):

@@ -120,3 +120,16 @@ flags + [(total.flags, total.U)]
     assert [U is None for _, U in found] == [
         flag in {"clipped", "nonlinear"} & {*flags} for flags, _ in found
     ]
+
+
+def test_a_long_loop_loads_nothing_after_its_first_record(value_of):
+    program = """
+import sys
+m, total, loaded = Meter(tolerance=2), 0, []
+for i in range(20):
+    total = total + result(i, m)
+    emit(total, out=len)
+    loaded.append(len(sys.modules))
+loaded[-1] - loaded[0]
+"""
+    assert value_of(program) == 0

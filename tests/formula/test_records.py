@@ -91,3 +91,10 @@ def test_it_converts_to_gtc_and_uncertainties(printed):
     real, number = to_ureal(record), to_ufloat(record.result())
     assert (real.x, real.u, real.df, real.label) == (record["mean"], record["u"], record["dof"], "mass")
     assert (number.n, number.s) == (record["mean"], record["u"])
+
+
+def test_a_formula_has_the_times_of_its_latest_result_or_else_of_its_record(board):
+    program = "r = result(5)\nfor x in r, r * known(2, u=1), known(7, u=1) * 2:\n    emit(x)"
+    alone, product, count = records_in(board(program))
+    assert (product["start_ms"], product["duration_ms"]) == (alone["start_ms"], alone["duration_ms"])
+    assert (count["start_ms"] >= alone["start_ms"], count["duration_ms"]) == (True, 0)

@@ -1,4 +1,4 @@
-"""What a formula costs, beside `result()` with a tolerance.
+"""What a formula costs: time beside `result()` with a tolerance, and on a board the least free heap.
 
 python3 tools/start.py bench formulas [PORT]    on the unix port of MicroPython, or on a board
 """
@@ -6,7 +6,11 @@ python3 tools/start.py bench formulas [PORT]    on the unix port of MicroPython,
 import sys
 from contextlib import closing
 
+from cosure_host import deploy
 from runtimes import Board, UnixPort
+from runtimes.repl import Repl
+
+from .heap import least_heap
 
 PROGRAM = """
 import gc, time
@@ -69,11 +73,40 @@ for name, job, prepare in (
     spent = fastest(job, prepare)
     print("%s: %d us, %.2f times result()" % (name, spent, spent / unit))
 """
+STREAM = """
+from random import getrandbits
+from cosure import Meter, emit
+from cosure.formula import {}
+meter = Meter(tolerance=3)
+def weigh():
+    meter.reset()
+    for _ in range(50):
+        meter.add(32768 + getrandbits(5))
+    return meter.result()
+kept = {}
+for _ in range(5):
+    {}
+"""
+STREAMS = {
+    "(load - tare) * span": STREAM.format(
+        "known", "weigh(), known(3, u=0.01)", "emit((weigh() - kept[0]) * kept[1])"
+    ),
+    "a thermistor's curve": STREAM.format(
+        "Curve",
+        "Curve(1e3, 9e4, (3e-3, 4e-4, 1e-6), [(1e-7, 1e-8, 0)] * 3, 1e-7, 9, axes=('log', '1/K'))",
+        "emit(kept(weigh()))",
+    ),
+}
 
 
 def main(port: str = "") -> None:
     with closing(Board(port) if port else UnixPort()) as runtime:
         print(runtime.run(f"ROUNDS = {30 if port else 600}\n{PROGRAM}"), end="")
+    if port:
+        deploy(port)
+        with closing(Repl(port)) as repl:
+            for name, program in STREAMS.items():
+                print(f"a stream of {name}: {least_heap(repl, program):,} bytes", flush=True)
 
 
 if __name__ == "__main__":

@@ -80,10 +80,11 @@ def unshared(normal: float, uniform: float = 0, noise: tuple = (0, 0, INFINITE_D
 
 
 def of_result(result: "Any", value: "Any") -> Input:
-    terms = result._terms
     settings = result._settings
     if result.u is None:
         return Input(result.name, value, result.unit, None, unshared(0))
+    # Copies: the result's own floats lie strewn over the heap, which a long formula would keep split.
+    terms = Terms(*[term + 0 for term in result._terms])
     per_bound = terms.tolerance and 1 / ROOT_3  # The published methods leave the tolerances out.
     bounds = (terms.resolution, settings.tolerance * per_bound)
     common = (settings.rel_tolerance * result.mean * per_bound, terms.calibration)

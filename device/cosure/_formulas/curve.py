@@ -1,14 +1,16 @@
 """A calibration curve's value and errors at one reading.
 
-Its shape, a `Series` or `Points`, gives a value on the fitted scale. `applied` takes it to the reference's.
+Its shape, a `Series` or `Points`, gives a value on the fitted scale. `Curve` takes it to the reference's.
 """
 
 from collections import namedtuple
 
 from .._checks import check_number, refuse
 from .._evaluate import INFINITE_DOF
+from ..formula import Formula, _attempt
 from . import linear
 from .budget import Errors, Input, norm
+from .functions import exponential, logarithm
 from .linear import ZERO, Linear, as_float, derived, divide, minus, over, plus, times, wide
 
 TYPE_CHECKING = False
@@ -77,7 +79,7 @@ class Range:
 
     def _on_axis(self, x: Linear) -> Linear:
         if self._axis == "log":  # Of a ratio, which keeps the digits of a narrow range.
-            return linear.logarithm(divide(x, self._low))
+            return logarithm(divide(x, self._low))
         return x if self._axis == "plain" else divide(_ONE, x)
 
     def reduced(self, x: Linear) -> tuple:
@@ -190,36 +192,84 @@ def _taken_back(v: Linear, axis: str) -> tuple:
     if axis == "plain":
         return v, 1, 0
     if axis == "log":
-        y = linear.exponential(v)
+        y = exponential(v)
         return y, y.mean, 1
     y = divide(_ONE, v)
     return linear.subtract(y, _KELVIN) if axis == "1/K" else y, -y.mean * y.mean, 2 * y.mean
 
 
-def applied(curve: "Any", x: Linear, other: "Any" = None) -> Linear:
-    """The step of a formula that applies a Curve."""
-    last, last_other, answer = x.curved
-    if last is curve and last_other is other:  # One reading has one residual, however often it is used.
+class Curve:
+    """`curve(result)` is the calibrated value, as a formula. `cosure calibrate --out` writes the arguments.
+
+    docs/reference/curves.md describes them.
+    """
+
+    def __init__(
+        self,
+        low: "float | str",
+        high: "float | str",
+        series: tuple,
+        errors: tuple = (),
+        scatter: float = 0,
+        dof: float = INFINITE_DOF,
+        u_reference: float = 0,
+        name: str = "",
+        unit: str = "",
+        axes: "tuple[str, str]" = ("plain", "plain"),
+        by: "tuple | None" = None,
+        drifts: tuple = (),
+        u_row: "tuple[float, float]" = (0, 0),
+        points: tuple = (),
+        id: "str | None" = None,
+    ) -> None:
+        reading_axis, self._axis = axes
+        if self._axis not in ("plain", "log", "1/x", "1/K"):
+            refuse("the reference's axis", self._axis, "plain, log, 1/x or 1/K")
+        if points:
+            self._shape: Any = Points(points)
+        else:
+            span, by_span = Range(low, high, reading_axis), by and Range(*by)
+            self._shape = Series(span, by_span, series, drifts, errors, scatter)
+        self._has_by = by is not None
+        self._u_row = [check_number("u_row", u, 0) for u in u_row]
+        self._u_reference = check_number("u_reference", u_reference, 0)
+        self.dof = check_number("dof", dof, 1)
+        self.id = id
+        self.name = name
+        self.unit = unit
+
+    def __call__(self, reading: "Any", other: "Any" = None) -> Formula:
+        """`other` is the second input of a curve that was fitted with `--by`."""
+        if self._has_by == (other is None):
+            raise TypeError(
+                "this curve takes " + ("a second input too" if other is None else "no second input")
+            )
+        operands = (reading, other) if self._has_by else (reading,)
+        return _attempt(self._step, "curve", *operands).named(self.name, self.unit)
+
+    def _step(self, x: Linear, other: "Any" = None) -> Linear:
+        last, last_other, answer = x.curved
+        if last is self and last_other is other:  # One reading has one residual, however often it is used.
+            return answer
+        place = self._shape.at(x, other)
+        if not place or (self._axis.startswith("1/") and place.value.mean <= 0):  # Beyond where the law ends.
+            return derived(None, (x, 0)).flagged("extrapolated")
+        y, gain, bend = _taken_back(place.value, self._axis)
+        of_reading, of_reference = self._u_row
+        scatter = norm((gain * place.scatter, gain * place.slopes[0] * of_reading, of_reference))
+        bounds = (scatter, self._u_reference)
+        common = tuple([gain * error for error in place.errors])
+        errors = Errors(0, 0, INFINITE_DOF, 0, bounds, bounds, bounds, common)
+        own = Input("curve", y.value, self.unit, self, errors)
+        own.at = [(each.value, gain * slope) for each, slope in zip((x, other), place.slopes)]
+        answer = derived(y.value, (y, 1), (Linear(ZERO, [own], [1.0]), 1))
+        answer.curve_use = own
+        if bend:  # A band that is wide on the fitted scale is lopsided on the reference's.
+            spread = 2 * norm((scatter,) + common)
+            answer.bent(bend / 2 * spread * (spread / abs(gain)))
+        if place.is_outside:
+            own.flagged(("extrapolated",), answer.mean)
+            if answer.inputs is None:
+                answer.flagged("extrapolated")
+        x.curved = (self, other, answer)
         return answer
-    place = curve._shape.at(x, other)
-    if not place or (curve._axis.startswith("1/") and place.value.mean <= 0):  # Beyond where the law ends.
-        return derived(None, (x, 0)).flagged("extrapolated")
-    y, gain, bend = _taken_back(place.value, curve._axis)
-    of_reading, of_reference = curve._u_row
-    scatter = norm((gain * place.scatter, gain * place.slopes[0] * of_reading, of_reference))
-    bounds = (scatter, curve._u_reference)
-    common = tuple([gain * error for error in place.errors])
-    errors = Errors(0, 0, INFINITE_DOF, 0, bounds, bounds, bounds, common)
-    own = Input("curve", y.value, curve.unit, curve, errors)
-    own.at = [(each.value, gain * slope) for each, slope in zip((x, other), place.slopes)]
-    answer = derived(y.value, (y, 1), (Linear(ZERO, [own], [1.0]), 1))
-    answer.curve_use = own
-    if bend:  # A band that is wide on the fitted scale is lopsided on the reference's.
-        spread = 2 * norm((scatter,) + common)
-        answer.bent(bend / 2 * spread * (spread / abs(gain)))
-    if place.is_outside:
-        own.flagged(("extrapolated",), answer.mean)
-        if answer.inputs is None:
-            answer.flagged("extrapolated")
-    x.curved = (curve, other, answer)
-    return answer

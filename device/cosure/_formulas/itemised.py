@@ -1,5 +1,8 @@
 """A formula input by input: its budget, expression and record, as in docs/reference/formulas.md."""
 
+from gc import collect
+
+from .._checks import CPYTHON
 from .._evaluate import INFINITE_DOF, student
 from .budget import is_curve, laws, members_of, norm, owners_of, summed, with_own
 from .linear import Linear, as_ratio, inputs_in
@@ -15,7 +18,7 @@ _NEGATIVE = 2
 _WHOLE = 4
 
 
-def _labels(inputs: list) -> list:
+def labels_of(inputs: list) -> list:
     """The inputs' names, with a number where two have the same, or one has none."""
     names = [each.name for each in inputs]
     labels: list = []
@@ -30,7 +33,7 @@ def _labels(inputs: list) -> list:
 
 
 def by_input(x: Linear, p: float) -> list:
-    """(label, u) for each input: its own errors, and its share of what is left of its owner's."""
+    """The u of each input: its own errors, and its share of what is left of its owner's."""
     z = student(p, INFINITE_DOF)
     inputs = x.inputs
     members = members_of(inputs, x.slopes, p)
@@ -45,7 +48,7 @@ def by_input(x: Linear, p: float) -> list:
             share = left / (norm(claims) or 1)
             for i, claim in zip(group, claims):
                 sizes[i] = norm((sizes[i], claim * share))
-    return list(zip(_labels(inputs), sizes))
+    return sizes
 
 
 def _as_word(label: str) -> str:
@@ -67,7 +70,7 @@ def _joined(left: tuple, sign: str, right: tuple) -> tuple:
     return " ".join((_bracketed(left, rank + (sign == "**")), sign, _bracketed(right, rank + 1))), rank
 
 
-def _expression(steps: tuple, labels: dict) -> "str | None":
+def _expression(steps: tuple, labels: dict) -> str:
     parts: list = []
     for step in steps:
         if step in _RANKS:
@@ -80,7 +83,7 @@ def _expression(steps: tuple, labels: dict) -> "str | None":
             if count:
                 text += "(%s)" % ", ".join([argument for argument, _ in parts[-count:]])
             parts[len(parts) - count :] = [(text, _WHOLE)]
-    return parts[0][0] if parts else None
+    return parts[0][0] if parts else ""
 
 
 def _numbers(values: "Any") -> tuple:
@@ -88,21 +91,16 @@ def _numbers(values: "Any") -> tuple:
     return tuple([repr(float(value)) if value else "0" for value in values])
 
 
-def _sizes(x: Linear, p: float) -> "Iterator[str]":
-    """For each input, the fields of its uncertainty."""
-    owners = {place: number for number, group in enumerate(owners_of(x.inputs)) for place in group}
-    budget = by_input(x, p)
-    for place, (errors, slope) in enumerate(members_of(x.inputs, x.slopes, p)):
-        owner = x.inputs[place].owner
-        dof = owner.dof if is_curve(owner) else errors.dof
-        own = _numbers((budget[place][1], slope, errors.noise, errors.k, dof, errors.normal))
-        lists = errors.bounds, errors.peaks, errors.same + errors.common
-        yield (
-            ',"owner":%d' % owners[place]
-            + ',"u":%s,"slope":%s,"noise":%s,"k":%s,"dof":%s,"normal":%s' % own
-            + ',"bounds":[%s],"peaks":[%s],"shared":[%s]'
-            % tuple([",".join(_numbers(each)) for each in lists])
-        )
+def _sizes(member: tuple, u: float, dof: float) -> "Iterator[str]":
+    errors, slope = member
+    own = (u, slope, errors.noise, errors.k, dof, errors.normal)
+    yield ',"u":%s,"slope":%s,"noise":%s,"k":%s,"dof":%s,"normal":%s' % _numbers(own)
+    for key, sizes in (
+        ("bounds", errors.bounds),
+        ("peaks", errors.peaks),
+        ("shared", errors.same + errors.common),
+    ):
+        yield ',"%s":[%s]' % (key, ",".join(_numbers(sizes)))
 
 
 def record_fields(formula: "Any") -> "Iterator[str]":
@@ -111,19 +109,31 @@ def record_fields(formula: "Any") -> "Iterator[str]":
 
     f, x = formula, formula._linear
     inputs = inputs_in(x.steps) if x.inputs is None else x.inputs
-    labels = _labels(inputs)
+    labels = labels_of(inputs)
     yield nulled(',"kind":"formula","u":%r,"k":%r,"U":%r,"p":%r,"dof":%r' % (f.u, f.k, f.U, f.p, f.dof))
-    text = _expression(x.steps, dict(zip(inputs, labels))) if x.value else None
-    yield ',"expression":%s,"inputs":[' % quoted(text)
-    for each, label, sizes in zip(inputs, labels, _sizes(x, f.p) if x.inputs else [""] * len(inputs)):
-        text = '{"name":%s,"value":%s,"unit":%s,"curve":%s' % (
-            quoted(label),
+    text = _expression(x.steps, dict(zip(inputs, labels))) if x.value else ""
+    yield ',"expression":' + ('"' if text else "null")
+    for start in range(0, len(text), 32):
+        yield quoted(text[start : start + 32])[1:-1]
+    yield '"' * bool(text) + ',"inputs":['
+    if x.inputs:
+        members, budget = members_of(inputs, x.slopes, f.p), by_input(x, f.p)
+        owners = {place: number for number, group in enumerate(owners_of(inputs)) for place in group}
+    for place, each in enumerate(inputs):
+        yield '{"name":%s,"value":%s,"unit":%s,"curve":%s' % (
+            quoted(labels[place]),
             decimal(*as_ratio(each.value)) if each.value else "null",
             quoted(each.unit),
             'true,"id":' + quoted(each.owner.id) if is_curve(each.owner) else "false",
         )
         if each.at:
-            text += ',"at":[%s]' % ",".join([decimal(*as_ratio(value)) for value, _ in each.at])
-            text += ',"slopes":[%s]' % ",".join([exact(slope) for _, slope in each.at])
-        yield text + sizes + ("}" if each is inputs[-1] else "},")
+            yield ',"at":[%s]' % ",".join([decimal(*as_ratio(value)) for value, _ in each.at])
+            yield ',"slopes":[%s]' % ",".join([exact(slope) for _, slope in each.at])
+        if x.inputs:
+            yield ',"owner":%d' % owners[place]
+            dof = (each.owner if is_curve(each.owner) else each.errors).dof
+            yield from _sizes(members[place], budget[place], dof)
+        yield "}" if each is inputs[-1] else "},"
+        if not CPYTHON:  # So the pieces lie together, and leave a stretch in which to join them.
+            collect()
     yield "]"

@@ -3,8 +3,7 @@
 import math
 
 from .._checks import INFINITY
-from .._evaluate import combine
-from .budget import Input, doubts_of, folded, norm, terms_of, unshared
+from .budget import Input, doubts_of, folded, norm, terms_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,7 +16,6 @@ _LONG = 16  # A value with more inputs is folded before more are added.
 _SHORT = 12  # More than these may be the long value's own, so they fold it only at twice that length.
 _MOST_STEPS = 128  # Values and operators, in an expression that is kept.
 _MOST_BENDS = 4
-_EPSILON = 2.0**-52 if 1 + 2.0**-30 > 1 else 2.0**-23
 TOLERABLE = 0.2  # The share of the spread that first order may leave out.
 _FADED = 0.005  # Of the spread.
 _UNBOUNDED = 2000  # Times a value and its spread: a bend that fades about when an input's flag would.
@@ -95,7 +93,7 @@ class Linear:
 
     flags: "Any" = ()  # Those that stay for good. The inputs have others, which can fade.
     p = 0.0  # The highest of the results' p.
-    span_ms: tuple = (None, None)  # That of the latest result.
+    span_ms: tuple = ()  # That of the latest result.
     curved: tuple = (None, None, None)  # The last curve that was given this, its other input and answer.
     curve_use: "Any" = None  # The Input of the curve that gave this.
 
@@ -123,7 +121,7 @@ class Linear:
 
     def fits_floats(self) -> bool:
         """Can they hold its value, its slopes, and its U at any coverage factor?"""
-        widest = 500 * _spread_at_most(self) if self.inputs else 0
+        widest = 500 * spread_at_most(self) if self.inputs else 0
         return math.isfinite(self.mean or 0) and math.isfinite(widest)
 
     def flagged(self, flag: str) -> "Linear":
@@ -136,7 +134,7 @@ class Linear:
         flags = []
         for flag, doubt in doubts_of(self.inputs or (), self.slopes):
             # The first test is a quick one, which most pass.
-            if doubt > _FADED * _spread_at_most(self) or doubt > _FADED * _spread(self):
+            if doubt > _FADED * spread_at_most(self) or doubt > _FADED * _spread(self):
                 flags.append(flag)
         return flags + [flag for flag in self.flags if flag not in flags]
 
@@ -151,7 +149,7 @@ class Linear:
 
     def bent(self, bend: float) -> "Linear":
         if bend == INFINITY and self.inputs:
-            bend = _UNBOUNDED * (abs(self.mean) + _spread_at_most(self)) or bend
+            bend = _UNBOUNDED * (abs(self.mean) + spread_at_most(self)) or bend
         if bend > 0:
             self.bends[object()] = bend
         return self
@@ -182,8 +180,7 @@ def _shorten(long: Linear, joining: list) -> None:
 
 
 def _end_ms(x: Linear) -> int:
-    _, end_ms = x.span_ms
-    return end_ms or -1
+    return x.span_ms[1] or 0 if x.span_ms else -1
 
 
 def derived(value: "Any", *parts: tuple) -> Linear:
@@ -226,7 +223,7 @@ def derived(value: "Any", *parts: tuple) -> Linear:
 # What first order leaves out of one step. A spread is 2 u.
 
 
-def _spread_at_most(x: Linear) -> float:
+def spread_at_most(x: Linear) -> float:
     return 2 * sum([abs(slope) * each.size for each, slope in zip(x.inputs, x.slopes)])
 
 
@@ -246,14 +243,14 @@ def departure(orders: "Callable[..., tuple]", *operands: Linear) -> float:
     """
     if not all(x.inputs for x in operands):
         return 0
-    for spread in _spread_at_most, _spread:
+    for spread in spread_at_most, _spread:
         left_out, kept = orders(*[spread(x) + x.bend() for x in operands])
         if left_out <= TOLERABLE * kept:
             return orders(*[_unshared_spread(x) for x in operands])[0]
     return left_out
 
 
-def _near_pole(distance: float, answer: Linear, *operands: Linear) -> float:
+def near_pole(distance: float, answer: Linear, *operands: Linear) -> float:
     """For a step that has no answer if the operands move by `distance`, as a quotient."""
 
     def orders(kept: float, *spreads: float) -> tuple:
@@ -261,20 +258,6 @@ def _near_pole(distance: float, answer: Linear, *operands: Linear) -> float:
         return (kept * (reach / (distance - reach)) if reach < distance else INFINITY), kept
 
     return departure(orders, answer, *[x for x in operands if x.inputs])
-
-
-def _from_tangent(function: "Callable[[float], float]", x: Linear, value: float, slope: float) -> float:
-    """For a function of one value, which gave `value` and `slope`."""
-    rounding = 8 * _EPSILON * (abs(value) + abs(slope * x.mean))
-
-    def orders(spread: float) -> tuple:
-        try:
-            worst = max([abs(function(x.mean + step) - value - slope * step) for step in (spread, -spread)])
-        except (ValueError, ArithmeticError):
-            return INFINITY, 0
-        return worst - rounding, abs(slope) * spread
-
-    return departure(orders, x)
 
 
 # The steps of a formula. One that has no answer raises.
@@ -296,70 +279,4 @@ def multiply(a: Linear, b: Linear) -> Linear:
 def divide(a: Linear, b: Linear) -> Linear:
     value = over(a.value, b.value)
     quotient = derived(value, (a, 1 / b.mean), (b, -as_float(value) / b.mean))
-    return quotient.bent(_near_pole(abs(b.mean), quotient, b)) if b.inputs else quotient
-
-
-def absolute(x: Linear) -> Linear:
-    m, e = x.value
-    answer = derived((abs(m), e), (x, -1 if m < 0 else 1))
-    if x.inputs:
-        p = x.p or 0.95
-        u, k, _ = combine(terms_of(x.inputs, x.slopes, p), p)
-        if answer.mean < k * u:  # The part of the interval beyond 0 is folded back.
-            answer.bent(2 * k * u)
-    return answer
-
-
-def _in_floats(value: float, *parts: tuple) -> Linear:
-    """`derived`, for a value that a function of floats gave. Its rounding is an input where it matters."""
-    exact = wide(value)
-    for x, slope in parts:
-        lost = minus(x.value, wide(x.mean))
-        exact = plus(exact, times(lost, wide(slope)))
-    answer = derived(exact, *parts)
-    rounding = _EPSILON * abs(value) / 2
-    if answer.inputs and 0 < _spread_at_most(answer) + answer.bend() < 100 * rounding:
-        answer.inputs.append(Input("rounding", ZERO, "", None, unshared(rounding)))
-        answer.slopes.append(1.0)
-    return answer
-
-
-def _step_of(function: "Callable[[float], float]", slope_at: "Callable[[float], float]") -> "Any":
-    def step(x: Linear) -> Linear:
-        value = function(x.mean)
-        try:
-            slope = slope_at(x.mean) if x.inputs or x.mean else 0
-            return _in_floats(value, (x, slope)).bent(_from_tangent(function, x, value, slope))
-        except (ValueError, ArithmeticError):  # There is a value but no slope, as for a root of 0.
-            answer = _in_floats(value, (x, 0))
-            answer.inputs = None
-            return answer.flagged("nonlinear")
-
-    return step
-
-
-logarithm = _step_of(math.log, lambda at: 1 / at)
-exponential = _step_of(math.exp, math.exp)
-root = _step_of(math.sqrt, lambda at: 0.5 / math.sqrt(at))
-sine = _step_of(math.sin, math.cos)
-cosine = _step_of(math.cos, lambda at: -math.sin(at))
-
-
-def angle_of(y: Linear, x: Linear) -> Linear:
-    radius = norm((x.mean, y.mean))
-    by_y, by_x = x.mean / radius / radius, -y.mean / radius / radius
-    angle = _in_floats(math.atan2(y.mean, x.mean), (y, by_y), (x, by_x))
-    return angle.bent(_near_pole(radius, angle, y, x))
-
-
-def power(a: Linear, b: Linear) -> Linear:
-    if b.inputs is None or b.inputs:
-        return exponential(multiply(b, logarithm(a)))
-    n = b.mean
-    if n in (1, 2, 3, 4):  # Products keep all the digits.
-        answer = a
-        for _ in range(int(n) - 1):
-            answer = multiply(answer, a)
-    else:
-        answer = _step_of(lambda at: math.pow(at, n), lambda at: n and n * math.pow(at, n - 1))(a)
-    return derived(answer.value, (answer, 1), (b, 0))
+    return quotient.bent(near_pole(abs(b.mean), quotient, b)) if b.inputs else quotient

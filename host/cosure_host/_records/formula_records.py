@@ -188,7 +188,3 @@ def check_formula(record: Mapping[str, Any]) -> FormulaCheck:
     except _MALFORMED:
         found = [Disagreement("inputs", "inputs that no formula can have", "those that a board sends")]
     return FormulaCheck(basis, list({each.field: each for each in found}.values()))
-
-
-def disagreements(record: Mapping[str, Any]) -> list[Disagreement]:
-    return check_formula(record).disagreements
