@@ -31,7 +31,8 @@ from cosure_host import deploy
 
 def read() -> int: return 7
 meter = Meter(name="v", limits=(0, 4095))
-run((read, meter), window=50, out=print)
+run(read, meter, window=50, out=print)
+run((read, meter), 50)
 run([(mains.rms(read, hz=60), meter), (read, Window(8))], jitter=False)
 result = measure(read, meter, U=0.1)
 assert_type(result.mean, float | None)
@@ -43,8 +44,8 @@ emit(power.named("power", "W"))
 assert_type(deploy("COM3").copied, list[str])
 
 result.U * 2  # operator
-run((read, meter), windows=50)  # call-arg
-run((meter, read))  # arg-type
+run((read, meter), windows=50)  # call-overload
+run(meter, read)  # call-overload
 LevelMeter(units="dB")  # call-arg
 meter.result(method="gauss")  # arg-type
 emit(meter)  # arg-type
@@ -69,7 +70,8 @@ def installed(tmp_path_factory):
 def python(installed, folder, *arguments):
     environment = {**os.environ, "PYTHONPATH": str(installed)}
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True).stdout
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=120)
+    return done.stdout
 
 
 def test_a_board_gets_the_wheels_modules_and_no_stub(installed, tmp_path):
@@ -80,6 +82,20 @@ def test_a_board_gets_the_wheels_modules_and_no_stub(installed, tmp_path):
     assert sources == device_sources()
 
 
+def test_the_readmes_first_commands(installed, virtual, tmp_path):
+    readme = (ROOT / "README.md").read_text("utf-8")
+    program, commands = (re.search(f"(?s)```{kind}\n(.*?)```", readme)[1] for kind in ("python", "sh"))
+    (tmp_path / "app.py").write_text(program, "utf-8")
+    printed = {}
+    for line in re.findall(r"(?m)^cosure ([^#\n]*)", commands):
+        name, *arguments = re.sub(r"--count \d+", "--count 2", line).split()
+        port = ["--port", virtual.port] if name in ("deploy", "read") else []
+        printed[name] = python(installed, tmp_path, "-m", "cosure_host", name, *arguments, *port)
+    assert len(re.findall(r"vbat = \(1\.6\d\d ± 0\.047\) V, 95 %", printed["read"])) == 2
+    assert printed["validate"].startswith("passed")
+    assert "± 0.047) V" in (tmp_path / "report.html").read_text("utf-8")
+
+
 def test_a_users_program_is_type_checked_against_the_wheel(installed, tmp_path):
     (tmp_path / "program.py").write_text(PROGRAM)
     # What the host builds on would take most of the time.
@@ -88,9 +104,9 @@ def test_a_users_program_is_type_checked_against_the_wheel(installed, tmp_path):
         "follow_imports = skip\nfollow_imports_for_stubs = True\n"
     )
     printed = python(installed, tmp_path, "-m", "mypy", "program.py")
-    found = re.findall(r"(?m)^program\.py:(\d+): error: .*\[([\w-]+)\]$", printed)
+    found = set(re.findall(r"(?m)^program\.py:(\d+): error: .*\[([\w-]+)\]$", printed))
     lines = enumerate(PROGRAM.splitlines(), 1)
-    assert found == [(str(number), line.split("# ")[1]) for number, line in lines if "# " in line], printed
+    assert found == {(str(number), line.split("# ")[1]) for number, line in lines if "# " in line}, printed
 
 
 def declared(body, bases=()):
@@ -107,7 +123,7 @@ def public(names):
 
 
 def assert_same_arguments(node, function):
-    scope = {}
+    scope = {"overload": lambda function: function}
     exec(f"from __future__ import annotations\n{ast.unparse(node)}", scope)
     assert inspect.iscoroutinefunction(function) == isinstance(node, ast.AsyncFunctionDef)
     stated, real = (inspect.signature(each).parameters.values() for each in (scope[node.name], function))
@@ -123,6 +139,12 @@ def test_the_stubs_have_the_packages_names_and_functions(name):
     assert set(STUBS) == {"cosure", *(f"cosure.{each}" for each in _parts._MODULES)}
     for key in public(nodes) - CLASSES.keys():
         assert_same_arguments(nodes[key], getattr(module, key))
+
+
+def test_a_single_source_takes_the_same_options():
+    runs = [node.args for node in STUBS["cosure"] if getattr(node, "name", "") in ("run", "run_async")]
+    assert len(runs) == 4
+    assert len({ast.unparse(each).partition(", window:")[2] for each in runs}) == 1
 
 
 def result_of(meter):

@@ -1,7 +1,7 @@
 # What editors and type checkers see of the package. These files go into the wheel, and never to a board.
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, TypeAlias, TypedDict, overload
 
 from typing_extensions import Unpack
 
@@ -108,6 +108,24 @@ def measure(
     timeout_ms: int = 10000,
     jitter: bool = True,
 ) -> Result: ...
+@overload
+def run(
+    read: _Read,
+    meter: Meter | Window,
+    /,
+    window: int = 100,
+    period_ms: int = 10,
+    raw: bool = False,
+    count: int | None = None,
+    p: float = 0.95,
+    method: _Method = "cos2",
+    independent: bool = False,
+    out: _Out | None = None,
+    timer: object = None,
+    hard: bool = False,
+    jitter: bool = True,
+) -> None: ...
+@overload
 def run(
     sources: _Source | Sequence[_Source],
     window: int = 100,
@@ -122,6 +140,24 @@ def run(
     hard: bool = False,
     jitter: bool = True,
 ) -> None: ...
+@overload
+async def run_async(
+    read: _Read,
+    meter: Meter | Window,
+    /,
+    window: int = 100,
+    period_ms: int = 10,
+    raw: bool = False,
+    count: int | None = None,
+    p: float = 0.95,
+    method: _Method = "cos2",
+    independent: bool = False,
+    out: _Out | None = None,
+    timer: object = None,
+    hard: bool = False,
+    jitter: bool = True,
+) -> None: ...
+@overload
 async def run_async(
     sources: _Source | Sequence[_Source],
     window: int = 100,
