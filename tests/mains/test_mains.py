@@ -31,11 +31,14 @@ def values(runtime, *expressions):
 
 
 @pytest.mark.parametrize(
-    ("signal", "bound"), [*zip(study.SIGNALS.values(), (0.2, 0.1, 0.3, 0.2), strict=True)], ids=study.SIGNALS
+    ("signal", "peak"), [*zip(study.SIGNALS.values(), (1.8, 0.5, 3.5, 2.6), strict=True)], ids=study.SIGNALS
 )
-def test_results_with_the_mains_1_percent_off(unix, signal, bound):
+def test_results_with_the_mains_1_percent_off(unix, signal, peak):
+    """1 % of a cycle moves a mean by at most 1 % of the `peak` about it. An RMS moves by half that of x²."""
     found = study.simulate(unix, signal, study.Pace(380, 420), windows=1, mistunings=(-0.01, 0.01))
-    assert (found.error < bound, found.rejected) == (True, 0)
+    assert found.single < peak + 0.4  # The rest is for the noise, and the steps between reads.
+    assert found.error < 2 * peak / math.sqrt(study.WINDOW)
+    assert found.rejected == 0
 
 
 def test_a_small_wave_on_a_large_offset(mpy):
@@ -187,17 +190,16 @@ print(used[-1] - used[0])
     assert int(simulated(unix, SINE + code)) < 500
 
 
-def test_ripple_that_the_default_period_takes_for_the_value(unix):
+def test_whole_cycles_keep_ripple_out_of_the_interval_too(unix):
     code = """
 import random
 random.seed(1)
 read = sine(2000, 12, 1, us=100, hz=100.01, kind=lambda x: round(x + 10 * (random.random() - 0.5)))
 run((read, Meter()), count=1, raw=True)
-run((mains.mean(read), Meter()), window=32, period_ms=39, count=1, raw=True)
+run((mains.mean(read), Meter()), window=20, period_ms=50, count=1, raw=True)
 """
-    locked, whole = records_in(simulated(unix, SINE + code))
-    assert abs(locked["mean"] - 2000) > 3 * locked["U"]
-    assert abs(whole["mean"] - 2000) < whole["U"] < 0.2
+    plain, whole = records_in(simulated(unix, SINE + code))
+    assert abs(whole["mean"] - 2000) < whole["U"] < plain["U"] / 8
     assert compare(whole, whole.raw()) == []
 
 

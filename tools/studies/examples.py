@@ -77,11 +77,11 @@ CASES = {
     "pico_deep_sleep": Case(1810),
     "on_change": Case(1.3),
     "discharge": Case(36),
-    "light": Case(1.7),
+    "light": Case(1.1),
     "pico_temperature": Case(1.1, 27, "0.706 + ripple"),
     "thermistor": Case(1.3, 25, "1.65 + ripple"),
     "power": Case(1.4, 2 * (2.4 * 0.8 + RIPPLE_V**2 / 2), "(2.4 if pin == 26 else 0.8) + ripple"),
-    "current_clamp": Case(1.7, 30 * RIPPLE_V / 2**0.5, "1.65 + ripple"),
+    "current_clamp": Case(1.1, 30 * RIPPLE_V / 2**0.5, "1.65 + ripple"),
     "ac_power": Case(
         1.3,
         _watts,

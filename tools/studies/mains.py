@@ -1,4 +1,4 @@
-"""How well `cosure.mains` measures: through `run`, on MicroPython, in double and in single precision.
+"""How well `cosure.mains` measures: through `run`, on MicroPython, in single precision.
 
     python3 tools/start.py study mains                 # simulated signals
     python3 tools/start.py study mains RECORDING ...   # real loads, beside numpy
@@ -19,15 +19,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from runtimes import Board, Runtime, SinglePort, UnixPort
+from runtimes import Board, Runtime, SinglePort
 
 Wave = NDArray[np.float64]
-WINDOW, PERIOD_MS = 32, 39  # As in the examples.
+WINDOW, PERIOD_MS = 20, 50  # As in the examples.
 NOISE = 20  # The standard deviation that a reading gets, in 16-bit codes. A Pico's is about half that.
 MISTUNINGS = (-0.01, -0.006, -0.002, 0.0003, 0.001, 0.004, 0.008, 0.01)
 ANGLE = np.arange(1024) * 2 * np.pi / 1024
 
-# A clock and a converter. This is run by `exec`, so it keeps double precision in every runtime.
+# A clock, seeded chance and a converter. This is run by `exec`, so it keeps double precision in every runtime.
 _BENCH = """
 import random, sys
 class time:
@@ -38,7 +38,9 @@ class time:
     sleep_ms = lambda ms: time.sleep_us(1000 * ms)
     def sleep_us(us):
         time.now += us
-sys.modules["time"] = time
+class os:
+    urandom = lambda count: bytes(random.getrandbits(8) for _ in range(count))
+sys.modules.update(time=time, os=os)
 
 def converter(wave, points_per_us, start, shortest_us, longest_us, pause_us, noise):
     '''A read function for `wave`, which repeats. It pauses after every 500 to 700 reads.'''
@@ -64,14 +66,14 @@ from cosure import Meter, mains, run
 with open("trials.json") as file:
     seed, waves, trials = json.load(file)
 random.seed(seed)
-for function, hz, period_ms, count, points_per_us, start, pace, noise in trials:
+for function, hz, options, points_per_us, start, pace, noise in trials:
     shortest_us, longest_us, pause_us = pace
     reads = [  # One heap, so only the last channel's reads bring on its pauses.
         converter(wave, points_per_us, start, shortest_us, longest_us, pause_us * (wave is waves[-1]), noise)
         for wave in waves
     ]
     read = getattr(mains, function)(*reads, hz=hz, rails=(0, 65535))
-    run((read, Meter()), window={window}, period_ms=period_ms, count=count)
+    run((read, Meter()), window={window}, **options)
 """
 _ON_A_PICO = """
 from machine import ADC
@@ -143,24 +145,22 @@ def _between_points(wave: Wave) -> Wave:
 
 
 SIGNALS = {
-    "`mean` under hum": _hum(),
-    "`rms` of a sine": _rms(np.sin(ANGLE)),
+    "`mean`, hum": _hum(),
+    "`rms`, sine": _rms(np.sin(ANGLE)),
     # A rectifier that conducts for 43° of each half cycle: its peak is 2.8 times its RMS.
-    "`rms` of a rectifier's current": _rms(np.sign(np.sin(ANGLE)) * np.maximum(abs(np.sin(ANGLE)) - 0.93, 0)),
-    "`power` at a factor of 0.5": _power(),
+    "`rms`, rectifier": _rms(np.sign(np.sin(ANGLE)) * np.maximum(abs(np.sin(ANGLE)) - 0.93, 0)),
+    "`power`": _power(),
 }
 PACES = {
     "0.1 ms": Pace(95, 105),
-    "0.4 ms": Pace(380, 420),
     "1.2 ms": Pace(1140, 1260),
-    "0.1 to 1.2 ms at random": Pace(100, 1200),
-    "0.2 ms, with pauses of up to 15 ms": Pace(190, 210, 15000),
+    "0.2 ms, pauses": Pace(190, 210, 40000),
 }
 # `power` reads three times for each of its readings.
 POWER_PACES = {
     "0.3 ms": Pace(95, 105),
     "1.2 ms": Pace(380, 420),
-    "0.3 ms, with pauses of up to 15 ms": Pace(95, 105, 15000),
+    "0.3 ms, pauses": Pace(95, 105, 40000),
 }
 
 
@@ -171,17 +171,13 @@ def _records(runtime: Runtime, waves: list[Wave], trials: list[list[Any]]) -> li
 
 
 def simulate(
-    runtime: Runtime,
-    signal: Signal,
-    pace: Pace,
-    windows: int,
-    mistunings: tuple[float, ...] = MISTUNINGS,
-    period_ms: int = PERIOD_MS,
+    runtime: Runtime, signal: Signal, pace: Pace, windows: int, mistunings: tuple[float, ...] = MISTUNINGS
 ) -> Figures:
     """So many windows at 50 and at 60 Hz, for each of the shares by which the mains is off that."""
     starts = np.random.default_rng(1)
+    options = {"period_ms": PERIOD_MS, "count": windows}
     trials = [
-        [signal.function, hz, period_ms, windows, hz * (1 + off) * len(ANGLE) / 1e6, start, pace, NOISE]
+        [signal.function, hz, options, hz * (1 + off) * len(ANGLE) / 1e6, start, pace, NOISE]
         for hz, off in product((50, 60), mistunings)
         for start in [starts.uniform(0, len(ANGLE))]
     ]
@@ -203,7 +199,15 @@ def replay(runtime: Runtime, path: Path) -> Iterator[str]:
     pairs = np.frombuffer(bytes.fromhex(path.read_text())[4:], "<i2").reshape(-1, 2).astype(float)
     current, voltage = pairs[: WINDOW * 3 * 128].T  # One window, with a burst in every third cycle.
     for function, waves, exponent in ("rms", [current], 0.5), ("power", [voltage, current], 1):
-        trial = [function, 50, 60, 1, 128 * 50 / 1e6, 0, Pace(95, 105), 0]
+        trial = [
+            function,
+            50,
+            {"period_ms": 60, "count": 1, "jitter": False},
+            128 * 50 / 1e6,
+            0,
+            Pace(95, 105),
+            0,
+        ]
         # Times 4, so that the converter's rounding adds nothing to a current of a few codes.
         (record,) = _records(runtime, [4 * wave + 32768 for wave in waves], [trial])
         rounded = float(f"{record['U'] / 16**exponent:.2g}")
@@ -214,22 +218,12 @@ def replay(runtime: Runtime, path: Path) -> Iterator[str]:
         yield f"{np.cov(first, last, bias=True)[0, 1] ** exponent:.6g}"
 
 
-def _simulated_rows(double: Runtime, single: Runtime, windows: int) -> Iterator[str]:
-    yield "| signal | a reading every | result | in single precision | one reading | covers | rejected |"
-    yield "|---|---|--:|--:|--:|--:|--:|"
+def _simulated_rows(runtime: Runtime, windows: int) -> Iterator[str]:
+    yield "| signal | a read every | result | one reading | covers | rejected |\n|---|---|--:|--:|--:|--:|"
     for name, signal in SIGNALS.items():
         for label, pace in (POWER_PACES if signal.function == "power" else PACES).items():
-            found = simulate(double, signal, pace, windows)
-            rounded = simulate(single, signal, pace, 1)
-            yield (
-                f"| {name} | {label} | {found.error:.3f} | {rounded.error:.3f} | {found.single:.1f} "
-                f"| {found.coverage:.0f} | {found.rejected:.1f} |"
-            )
-    yield "\n| `period_ms`, for the rectifier's current every 0.4 ms | result | covers |\n|--:|--:|--:|"
-    for period_ms in 33, 35, PERIOD_MS, 40:
-        signal, pace = SIGNALS["`rms` of a rectifier's current"], PACES["0.4 ms"]
-        found = simulate(double, signal, pace, windows, period_ms=period_ms)
-        yield f"| {period_ms} | {found.error:.2f} | {found.coverage:.0f} |"
+            row = "{:.2f} | {:.1f} | {:.0f} | {:.1f}".format(*simulate(runtime, signal, pace, windows))
+            yield f"| {name} | {label} | {row} |"
 
 
 def main() -> None:
@@ -242,12 +236,12 @@ def main() -> None:
         with closing(Board(arguments.port)) as board:
             print("| function | readings in a cycle of 50 Hz |\n|---|--:|", board.run(_ON_A_PICO), sep="\n")
         return
-    with closing(UnixPort()) as double, closing(SinglePort()) as single:
+    with closing(SinglePort()) as single:
         if arguments.recordings:
             beside = "numpy, the same cycles | numpy, all"
             print(f"| load | `rms` | {beside} | `power` | {beside} |\n|---|{'--:|' * 6}")
         rows = (f"| {path.stem} | {' | '.join(replay(single, path))} |" for path in arguments.recordings)
-        for row in rows if arguments.recordings else _simulated_rows(double, single, arguments.windows):
+        for row in rows if arguments.recordings else _simulated_rows(single, arguments.windows):
             print(row, flush=True)
 
 
