@@ -21,7 +21,7 @@ MIDDLES = np.linspace(1.6, 1.7, 11)  # Where a bias of 1.65 V may really lie.
 
 def coverage(rows: list[list[int]], tolerance: float, rel_tolerance: float) -> list[float]:
     """For each of the references."""
-    meter = Meter(scale=3.3 / 65535, step=16, tolerance=tolerance, rel_tolerance=rel_tolerance)
+    meter = Meter(scale=3.3 / 65535, tolerance=tolerance, rel_tolerance=rel_tolerance)
     held = []
     for share, *codes in rows:
         meter.reset()
