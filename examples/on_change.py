@@ -21,7 +21,7 @@ def differs(now: Result, sent: Result) -> bool:
     """
     if (now.U is None) != (sent.U is None):  # The input has reached a rail or frozen, or is back.
         return True
-    return abs(now.mean - sent.mean) > 2**0.5 * (now.U or 4 * now.u)
+    return abs(now.mean - sent.mean) > (now.range if now.U is None else 2**0.5 * now.U)
 
 
 sent = None
