@@ -151,7 +151,7 @@ def trial(runtime: Runtime, name: str, ripple_hz: int, off: float, phase: float)
     return record["mean"] - case.true_value(ripple_hz // _nominal_hz(ripple_hz), phase), record["U"]
 
 
-def main(trials: int = 10) -> None:
+def main(trials: int = 4) -> None:
     rng = np.random.default_rng(1)
     print("| example | covers | largest error | median U |\n|---|--:|--:|--:|")
     with closing(UnixPort()) as runtime:
