@@ -27,7 +27,7 @@ NOISE = 20  # The standard deviation that a reading gets, in 16-bit codes. A Pic
 MISTUNINGS = (-0.01, -0.006, -0.002, 0.0003, 0.001, 0.004, 0.008, 0.01)
 ANGLE = np.arange(1024) * 2 * np.pi / 1024
 
-# A clock, seeded chance and a converter. This is run by `exec`, so it keeps double precision in every runtime.
+# A clock, seeded chance and a converter. Run by `exec`, they keep double precision in every runtime.
 _BENCH = """
 import random, sys
 class time:
