@@ -30,4 +30,4 @@ meter = Meter(
     rel_tolerance=0.04,
     moving=True,
 )
-run((read, meter), window=20, period_ms=50)
+run(read, meter, window=20, period_ms=50)

@@ -22,4 +22,4 @@ def read() -> float:
 # Beyond that, and for the 85 of a sensor that has lost power, a result is `clipped`, and has no interval.
 # A temperature really changes, so the meter is a moving one. Its records also have the `slope`, in °C/s.
 meter = Meter(name="water", unit="°C", limits=(-55, 125), rails=(-10, 85), tolerance=0.5, moving=True)
-run((read, meter), window=10, period_ms=1000)
+run(read, meter, window=10, period_ms=1000)

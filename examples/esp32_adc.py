@@ -13,4 +13,4 @@ except ValueError:  # Only the first ESP32 has a converter there.
 # Calibration Results"). Beyond that a result is `clipped`, and has no interval. The later chips do better,
 # and docs/guides/data-sheet.md has their figures.
 meter = Meter(name=name, unit="V", scale=1e-6, rails=(150_000, 2_450_000), tolerance=0.06)
-run((adc.read_uv, meter), raw=True)
+run(adc.read_uv, meter, raw=True)

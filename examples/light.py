@@ -13,4 +13,4 @@ MAINS_HZ = 50  # Or 60.
 read = mains.mean(ADC(26).read_u16, hz=MAINS_HZ, rails=(0, 65000))
 # pico_adc.py has the sources of these settings.
 meter = Meter(name="light", unit="V", scale=3.3 / 65535, tolerance=0.016, rel_tolerance=0.02, moving=True)
-run((read, meter), window=20, period_ms=50)
+run(read, meter, window=20, period_ms=50)

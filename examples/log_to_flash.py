@@ -47,4 +47,4 @@ meter = Meter(
     rel_tolerance=0.02,
     moving=True,
 )
-run((ADC(26).read_u16, meter), window=6000, out=append)
+run(ADC(26).read_u16, meter, window=6000, out=append)

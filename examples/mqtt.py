@@ -41,7 +41,5 @@ def publish(record: str) -> None:
 
 
 # A Pico W's converter, as in pico_adc.py. On an ESP32, take the pin and the meter from esp32_adc.py.
-meter = Meter(
-    name="gp26", unit="V", scale=3.3 / 65535, step=16, rails=(0, 65535), tolerance=0.016, rel_tolerance=0.02
-)
-run((ADC(Pin(26)).read_u16, meter), window=200, period_ms=10, out=publish)
+meter = Meter(name="gp26", unit="V", scale=3.3 / 65535, rails=(0, 65535), tolerance=0.016, rel_tolerance=0.02)
+run(ADC(Pin(26)).read_u16, meter, window=200, out=publish)

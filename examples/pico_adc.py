@@ -8,4 +8,4 @@ from cosure import Meter, run
 # five Picos: github.com/kitanokitsune/rp2040adc_correction.
 # The reference lies about 1 % below the 3.3 V supply (Pico data sheet, 4.3), which is taken as good to 1 %.
 meter = Meter(name="gp26", unit="V", scale=3.3 / 65535, rails=(0, 65535), tolerance=0.016, rel_tolerance=0.02)
-run((ADC(26).read_u16, meter))
+run(ADC(26).read_u16, meter)

@@ -18,4 +18,4 @@ meter = Meter(
     tolerance=(0.016 + 0.02 * VOLTS_AT_27) / -VOLTS_PER_DEGREE,
     moving=True,
 )
-run((ADC(ADC.CORE_TEMP).read_u16, meter))
+run(ADC(ADC.CORE_TEMP).read_u16, meter)

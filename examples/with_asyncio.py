@@ -18,7 +18,7 @@ async def blink() -> None:
 
 
 async def main() -> None:
-    await asyncio.gather(blink(), run_async((ADC(26).read_u16, meter)))
+    await asyncio.gather(blink(), run_async(ADC(26).read_u16, meter))
 
 
 asyncio.run(main())

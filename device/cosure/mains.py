@@ -1,7 +1,7 @@
 """Readings over whole cycles of the mains: a mean with no hum in it, an RMS, and real power.
 
     clamp = Meter(name="kettle", unit="A", scale=30 * 3.3 / 65535, rel_tolerance=0.03)
-    run((mains.rms(ADC(26).read_u16, rails=(0, 65535)), clamp), window=20, period_ms=50)
+    run(mains.rms(ADC(26).read_u16, rails=(0, 65535)), clamp, window=20, period_ms=50)
 
 Each function takes read functions and gives one back. A call of that is a burst: it reads as fast as it
 can for `cycles` cycles of `hz`, and gives one reading. It keeps none of them, but it allocates floats, so
