@@ -15,7 +15,7 @@ _PARTS = {
     "LevelMeter": "_meters.level LevelMeter",
     "Sampler": "_streams.sampler Sampler",
     "Window": "_meters.window Window",
-    "emit": "_streams.record emit",
+    "emit": "_streams.emit emit",
     "measure": "_streams.measure measure",
     "run": "_streams.stream run",
     "run_async": "_streams.tasks run_async",

@@ -5,31 +5,33 @@ docs/reference/methods.md has the rules.
 
 from math import frexp, log
 
-from ._tally import fixed, namedtuple, quotient
+from ._tally import const, fixed, namedtuple, quotient
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._evaluate import Scatter
-    from ._tally import Summary, Sums
+    from ._tally import Summary, Sums, const
 
 # In the readings' units, and 0 for none. `step` is the one in use, and `found` the one that these readings
 # show. `grain` is the least by which they can differ, whether or not that is a step.
 Resolution = namedtuple("Resolution", "step found grain")
 
-_FEWEST = 5  # Fewer readings fit some pattern by chance.
-_MOST_STEPS = 64  # Across the range. A finer step changes nothing.
+_FEWEST = const(5)  # Fewer readings fit some pattern by chance.
+_MOST_STEPS = const(64)  # Across the range. A finer step changes nothing.
 _COARSEST = 0.05  # Of the mean. Two levels that lie further apart are a pulse, not neighbouring codes.
-_LARGEST_CODE = 4095  # Larger whole numbers are often scaled codes, as read_u16's and read_uv's are.
+_LARGEST_CODE = const(4095)  # Larger whole numbers are often scaled codes, as read_u16's and read_uv's are.
 _FLICKER = 2.5  # Steps. A quiet converter's readings reach no further.
 _AT_EXTREMES = 0.8  # Of the greatest variance. A sine has half of it, and noise far less.
 _BY_CHANCE = 1e-5
-_FAR_OUT = 13  # A squared z-score. With 2 ln n more, under 1 run of white noise in 1,000 has it.
+_FAR_OUT = const(13)  # A squared z-score. With 2 ln n more, under 1 run of white noise in 1,000 has it.
 _LOPSIDED = 0.4  # Standard deviations from the mean to the near extreme, if an eighth of the readings jump.
 _ONE_ALONE = 0.75  # Of a sum of squares. Two equal spikes have half of it each.
-_LIVELY = 2  # Steps from one reading to the next. A quieter sensor repeats itself by nature.
-_SMOOTH = 2  # Readings that scatter by so many times their change follow a path, or are held.
-_STILL_BATCHES = 3  # A lively sensor's match one reading in under 1 window of 2,000.
-_STILL_READINGS = 16  # The same, where batches are small. Half as many do if they are the whole window.
+_LIVELY = const(2)  # Steps from one reading to the next. A quieter sensor repeats itself by nature.
+_SMOOTH = const(2)  # Readings that scatter by so many times their change follow a path, or are held.
+_STILL_BATCHES = const(3)  # A lively sensor's match one reading in under 1 window of 2,000.
+_STILL_READINGS = const(
+    16
+)  # The same, where batches are small. Half as many do if they are the whole window.
 
 
 def _steps_across(summary: "Summary", scatter: "Scatter", whole: bool) -> int:

@@ -150,3 +150,38 @@ except KeyboardInterrupt:
         time.sleep_ms(1)
 """
     assert [record["seq"] for record in records_in(unix.run(IMPORTS + program))] == [1, 2]
+
+
+@pytest.mark.parametrize("failures", [1, 2])
+def test_a_result_that_finds_no_room_is_tried_once_more(unix, failures):
+    program = f"""
+left = [MemoryError] * {failures}
+class Crowded(Meter):
+    def result(self, *options):
+        if left:
+            raise left.pop()
+        return super().result(*options)
+try:
+    run(int, Crowded(), 3, 0, count=1, out=lambda record: print("sent"))
+except MemoryError:
+    print("raised")
+"""
+    assert unix.run(IMPORTS + program).split() == ["sent" if failures == 1 else "raised"]
+
+
+@pytest.mark.parametrize("way", ["polled", "timer"])
+@pytest.mark.parametrize(
+    "meter", ["Meter()", "Meter(moving=True, despike=True)", "Window(30)", "AngleMeter()"]
+)
+def test_all_that_a_stream_needs_is_loaded_by_its_first_record(unix, way, meter):
+    program = f"""
+import sys
+calls, loaded = [0], []
+def read():  # Noise, then failed reads and floats, and then a freeze.
+    calls[0] += 1
+    x = calls[0] ** 2 * 75 % 257
+    return x if calls[0] < 400 else 9 if calls[0] > 490 else 1 / (x % 5)
+stream(read, {meter}, 40, count=15, out=lambda record: loaded.append(len(sys.modules)))
+print(len(loaded), loaded[-1] - loaded[0])
+"""
+    assert printed_by(unix, way, program) == "15 0\n"

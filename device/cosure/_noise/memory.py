@@ -5,7 +5,7 @@ freedom in each window, and pools their variances (JCGM 100, 4.2.4).
 """
 
 from .._evaluate import Noise, contrasts
-from .._tally import namedtuple, quotient
+from .._tally import const, namedtuple, quotient
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,13 +22,15 @@ BLANK = Memory(0, 0, 0, 0, 0, 0, 0, 0, None)
 # The same of one window. `length` counts its rejected readings too, and a moving meter has no `within`.
 Lesson = namedtuple("Lesson", "n length within scatter lively step unsettled")
 
-_FIRST = 6  # So many windows are judged alone: fewer leave under 3 degrees of freedom.
-_SPAN = 32  # Windows in a running mean. That leaves about 40 degrees of freedom.
-_FEWEST = 16  # Readings. With fewer, a window's s is too rough a yardstick.
-_REAL = 16  # Times a variance. Four standard deviations are a real change, not noise.
-_RANDOM_WALK = 5  # About its `between` over its `within`. No noise grows faster.
-_POOLED = 8  # A moving meter's span. Each window gives 4 degrees of freedom or more.
-_LOUDER = 2  # Times the pooled scatter. White noise seldom reaches that, even with 4 degrees of freedom.
+_FIRST = const(6)  # So many windows are judged alone: fewer leave under 3 degrees of freedom.
+_SPAN = const(32)  # Windows in a running mean. That leaves about 40 degrees of freedom.
+_FEWEST = const(16)  # Readings. With fewer, a window's s is too rough a yardstick.
+_REAL = const(16)  # Times a variance. Four standard deviations are a real change, not noise.
+_RANDOM_WALK = const(5)  # About its `between` over its `within`. No noise grows faster.
+_POOLED = const(8)  # A moving meter's span. Each window gives 4 degrees of freedom or more.
+_LOUDER = const(
+    2
+)  # Times the pooled scatter. White noise seldom reaches that, even with 4 degrees of freedom.
 _FARTHEST = 1e3  # Standard errors between two means. More says nothing more, and might overflow.
 
 

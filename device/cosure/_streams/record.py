@@ -1,6 +1,6 @@
 """Results as records: one line of JSON each. docs/reference/records.md has the format.
 
-Besides a Result, `emit` takes anything with name, unit, mean, flags, `_exact_mean()`, `_span_ms` and
+Besides a Result, `send` takes anything with name, unit, mean, flags, `_exact_mean()`, `_span_ms` and
 `_record_fields()`. That method gives the rest of the record in pieces, each field with a comma before it.
 """
 
@@ -113,13 +113,6 @@ _SENDER = ',"board":%s,"boot":%d,"bits":%d' % (quoted(_board()), _boot(), BITS)
 del _board, _boot  # Their code can be collected.
 _seq = -1
 _holder = None  # type: int | None  # The thread that has the lock.
-
-
-def _place_of(result: "Any") -> Place:
-    """Outside a stream, only the times that the result itself knows."""
-    start, end = result._span_ms
-    duration = end - start if start is not None and end >= start else None  # The clock may have been set.
-    return Place(None, None, None, None, start, duration, None, None, None)
 
 
 def _ends(ends: "tuple | None") -> str:
@@ -255,12 +248,3 @@ def check_out(out: object) -> None:
 
 def is_awaitable(x: object) -> bool:
     return hasattr(x, "__await__") or hasattr(x, "__next__")  # MicroPython's coroutines are generators.
-
-
-def emit(result: "Any", out: "Callable[[str], object] | None" = None) -> None:
-    """Print a result or a formula as a record, or call `out` with it, as a str with no line end."""
-    if not hasattr(result, "_exact_mean"):
-        refuse("result", result, "a Result or a formula")
-    check_out(out)
-    if is_awaitable(in_turn(send, result, out, _place_of(result), fields(result))):
-        refuse("out", out, "a plain function, since emit cannot await it")

@@ -153,7 +153,11 @@ class Stream:
 
 
 def _report(stream: Stream, source: int) -> None:
-    result = stream.sources[source][1].meter.result(*stream.options)
+    meter = stream.sources[source][1].meter
+    try:
+        result = meter.result(*stream.options)
+    except MemoryError:  # In a crowded heap, its own small objects can happen to split the last free stretch.
+        result = meter.result(*stream.options)
     place, pieces = stream.record(source, result)
     if not stream.sink:
         in_turn(send, result, None, place, pieces)

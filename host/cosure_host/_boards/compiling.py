@@ -106,5 +106,6 @@ def compiled(sources: dict[str, bytes], mpy: int) -> dict[str, bytes]:
             files[name] = source
         else:
             target = [f"-march={processor}"] if decorators else []
-            files[name.removesuffix(".py") + ".mpy"] = _module(source, *command, *target, "-s", name)
+            # -O3 leaves out the line numbers, which would take 1.7 KB of a stream's heap.
+            files[name.removesuffix(".py") + ".mpy"] = _module(source, *command, *target, "-O3", "-s", name)
     return files
