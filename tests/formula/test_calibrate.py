@@ -8,6 +8,8 @@ import pytest
 from scipy import stats
 
 from cosure_host import CosureError, calibrate
+from cosure_host._maths.calibration.points import Table
+from cosure_host._maths.calibration.screening import find_fold
 from studies.calibrate import Rows, drawn, judged, simulated
 
 # JCGM 100, table H.6: thermometer readings and their corrections, in °C.
@@ -163,6 +165,12 @@ def test_what_only_looks_like_a_fold_is_fitted(points):
     is_bad = np.arange(points) == points // 2
     for table in (x + noise, x + 5 * is_bad), (np.where(is_bad, 1.02, x + noise), x):
         assert points // 2 in [point.row for point in calibrate(*table).bad_points]
+
+
+def test_noise_in_the_references_of_a_flat_stretch_seldom_passes_for_a_fold():
+    x, rng = np.linspace(1, 100, 30), np.random.default_rng(1)
+    tables = [Table(x, rng.normal((x / 100) ** 6, 0.01), np.arange(30), 0 * x) for _ in range(100)]
+    assert sum(find_fold(table) is not None for table in tables) <= 1
 
 
 def test_a_fold_of_one_point_is_within_the_band():

@@ -56,6 +56,20 @@ def test_three_points_give_no_advice_on_another_model(on_fault, options):
     assert (fit["better_model"], "--model" in " ".join(fit["warnings"])) == (None, False)
 
 
+def test_references_are_not_taken_for_sensors(on_fault):
+    done = on_fault(
+        "reference_taken_for_sensors.csv", "--reading", "raw", "--reference", "kg", "--by", "temp"
+    )
+    assert (done.status, "20 points" in done.out, "sensors" in done.err) == (0, True, False)
+
+
+def test_pairs_with_arrows_are_refused_with_the_columns_that_work(on_fault):
+    refused = on_fault("arrow_pairs.txt", *COLUMNS)
+    assert (refused.status, "2 (0.500)" in refused.err, "4 (-0.0)" in refused.err) == (2, True, True)
+    fit = json.loads(on_fault("arrow_pairs.txt", "--reading", 2, "--reference", 4, "--json").out)
+    assert fit["coefficients"][1] == pytest.approx(20, abs=0.02)
+
+
 def test_the_module_the_report_and_the_record_share_the_id(cli, board, table, tmp_path):
     out, report, log = (tmp_path / name for name in ("curve.py", "report.html", "log.jsonl"))
     done = cli("calibrate", table, *COLUMNS, "--out", out, "--report", report)

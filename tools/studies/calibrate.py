@@ -1,4 +1,4 @@
-"""How many new points a calibration's 95 % band holds, with the degree left to `calibrate`.
+"""How many new points a calibration's 95 % band holds, with the model and degree left to `calibrate`.
 
     python3 tools/start.py study calibrate [DRAWS]                                  simulated sensors
     python3 tools/start.py study calibrate TABLE READING REFERENCE [POINTS [MODEL]]   a real sweep
@@ -166,19 +166,17 @@ def _row(*cells: object) -> None:
 
 
 def _simulations(draws: int) -> None:
-    counts = (8, 12, 25)
-    _row(
-        "sensor", "model", *(f"{count} points" for count in counts), *(f"`auto`, {count}" for count in counts)
-    )
-    print("|---|---|" + "--:|" * 2 * len(counts))
-    for name, (sensor, model) in SENSORS.items():
-        cells = [judged(of_sensor(sensor, n, draws), model=each) for each in (model, "auto") for n in counts]
-        _row(name, f"`{model}`", *cells)
-    print()
-    _row("points", "straight", "bowed by 3 σ", "bowed by 30 σ", "straight, 10 repeats")
-    print("|" + "--:|" * 5)
-    for count in 4, 6, 10, 20:
-        _row(count, *(judged(simulated(count, *case, draws)) for case in ((0, 1), (3, 1), (30, 1), (0, 10))))
+    counts = (5, 8, 12, 25)
+    _row("sensor", *(f"{count} points" for count in counts))
+    print("|---|" + "--:|" * len(counts))
+    for name, (sensor, _) in SENSORS.items():
+        _row(name, *(judged(of_sensor(sensor, count, draws)) for count in counts))
+    for name, bow, repeats in (
+        ("straight cell", 0, 1),
+        ("bowed by 3 σ", 3, 1),
+        ("straight, 10 repeats", 0, 10),
+    ):
+        _row(name, *(judged(simulated(count, bow, repeats, draws)) for count in counts))
     print()
     _row("stated points", *(f"{count} points" for count in (3, 4, 8)))
     print("|---|" + "--:|" * 3)
@@ -191,13 +189,13 @@ def _simulations(draws: int) -> None:
 
 
 def main(
-    table: str = "400", reading: str = "", reference: str = "", points: str = "20", model: str = "auto"
+    table: str = "200", reading: str = "", reference: str = "", points: str = "20", model: str = "auto"
 ) -> None:
     if not reading:
         _simulations(int(table))
         return
     sweep = np.column_stack([column.values for column in read_columns(table, [reading, reference])])
-    verdict = judged(drawn(sweep, int(points), 400), model=model)
+    verdict = judged(drawn(sweep, int(points), 200), model=model)
     print("covers {:.1f} %, at a width of {:.2f}; {:.0f} % of the curves cover 93 %".format(*verdict))
 
 

@@ -32,11 +32,12 @@ def _on_axis(calibration: Calibration, value: float) -> str:
 def headline(calibration: Calibration) -> str:
     origin, (x, by) = calibration.origin, calibration.sweep()
     band = calibration.U(x, by=by) / (calibration(x, by) if is_relative(calibration) else 1)
-    say = _on_axis if is_relative(calibration) else amount
-    widths = dict.fromkeys(say(calibration, width) for width in (np.nanmin(band), np.nanmax(band)))
+    scale, unit = (100, "% of the value") if is_relative(calibration) else (1, origin.unit)
+    widths = dict.fromkeys(
+        amount(calibration, scale * each, "") for each in (np.nanmin(band), np.nanmax(band))
+    )
     inputs = origin.reading + f" and {origin.by}" * bool(origin.by)
-    relative = " of the value" * is_relative(calibration)
-    return f"{origin.reference} from {inputs}: ± {' to '.join(widths)}{relative}, 95 %"
+    return f"{origin.reference} from {inputs}: ± {' to '.join(widths)} {unit}".rstrip() + ", 95 %"
 
 
 def axes(calibration: Calibration, trial: Trial) -> tuple[str, str]:
@@ -81,13 +82,13 @@ def basis(calibration: Calibration) -> list[str]:
 
 def _why(calibration: Calibration) -> Iterator[str]:
     own, request = calibration.trial, calibration.request
-    if own.miss == np.inf or (request.degree and request.model != "auto"):
+    if own.miss == np.inf or request.degree or request.model == "table":
         return
-    others = [each for each in calibration.trials if each.model != own.model and request.model == "auto"]
-    rivals = sorted((misses(each, own)[0], each.model.name) for each in others)
+    others = [each for each in calibration.trials if each is not own and each.model.is_law]
+    rivals = sorted((misses(each, own)[0], each.model.name) for each in others if request.model == "auto")
     yield (
-        f"It is the simplest {'curve' if others else 'of its kind'} that predicts left-out points about "
-        f"as well as any: it typically misses them by {amount(calibration, own.miss)}"
+        f"No other {'curve' if rivals else 'degree'} predicts left-out points much better: it typically "
+        f"misses them by {amount(calibration, own.miss)}"
         + "".join(f"; {name} by {amount(calibration, miss)}" for miss, name in rivals[:3])
         + "."
     )
@@ -98,16 +99,11 @@ def _drifts(calibration: Calibration, law: Law) -> Iterator[str]:
     if not origin.by:
         return
     low, high = (amount(calibration, float(law(x, by.high) - law(x, by.low))) for x in law.span)
-    moves = (
-        f"As {origin.by} goes from {by.low:.6g} to {by.high:.6g}, the value for one reading moves by {low}"
+    drifts = "The zero and the gain both drift" if law.polynomial.form.drifts == GAIN else "The zero drifts"
+    yield (
+        f"{drifts}: as {origin.by} goes from {by.low:.6g} to {by.high:.6g}, the value moves by {low} at the "
+        f"lowest reading and {high} at the highest."
     )
-    if law.polynomial.form.drifts == GAIN:
-        yield f"{moves} at the lowest reading and {high} at the highest: the zero and the gain both drift."
-    else:
-        why = "none of the gain stands out from the scatter"
-        if not calibration.trial.checks_gain:
-            why = "these points cannot test the gain"
-        yield f"{moves} at the lowest reading. Only a drift of the zero is fitted: {why}."
 
 
 def _scatter(calibration: Calibration, fit: Polynomial) -> Iterator[str]:

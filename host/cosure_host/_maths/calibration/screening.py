@@ -23,6 +23,7 @@ _FALSE_ALARM = 0.01  # For a whole table.
 _MOST_BAD = 5
 _STRETCHES = 40  # A long sweep is searched for a fold in the medians of so many.
 _DEEP = 6  # Without its largest step, a fold is so many times deeper than the readings are rough.
+_MOST_TURNS = 2  # More are the noise of the references, where the curve is flat.
 _SHALLOW = 0.005  # Of the readings' range: no fold.
 _ROUNDED = 0.01  # Readings with coarser steps than this share of them were set, not rounded.
 
@@ -129,6 +130,9 @@ def find_fold(table: Table) -> int | None:
     moving = np.flatnonzero(steps)
     runs = np.split(moving, np.flatnonzero(np.diff(np.sign(steps[moving]))) + 1)
     least = max(_DEEP * _roughness(y, x), _SHALLOW * np.ptp(x))
+    directions = [np.sign(steps[run[0]]) for run in runs if abs(steps[run].sum()) > least]
+    if np.count_nonzero(np.diff(directions)) > _MOST_TURNS:
+        return None
     deep = [run for run in runs if np.sort(np.abs(steps[run]))[:-1].sum() > least]
     for before, after in pairwise(deep):
         if steps[before[0]] * steps[after[0]] < 0:
