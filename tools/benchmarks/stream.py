@@ -41,15 +41,15 @@ def to_flash(record):
     with open("log.jsonl", "a") as log:
         log.write(record + "\\n")
     print(record)
-run((read, Meter(**settings)), window=1000, period_ms=1, count={windows}, {options})
+run((read, Meter(**settings)), window=1000, period_ms=1, count=5, {options})
 print([seen[0], ticks_diff(seen[2], seen[1]), seen[3]])
 """
 TIMER_CASES = {
-    "integers, hard": ("seen[0]", 10, "timer=timer, hard=True"),
-    "integers, hard, to the flash": ("seen[0]", 10, "timer=timer, hard=True, out=to_flash"),
-    "integers": ("seen[0]", 10, "timer=timer"),
-    "floats": ("seen[0] / 1", 10, "timer=timer"),
-    "integers, no timer": ("seen[0]", 10, ""),
+    "integers, hard": ("seen[0]", "timer=timer, hard=True"),
+    "integers, hard, to the flash": ("seen[0]", "timer=timer, hard=True, out=to_flash"),
+    "integers": ("seen[0]", "timer=timer"),
+    "floats": ("seen[0] / 1", "timer=timer"),
+    "integers, no timer": ("seen[0]", ""),
 }
 SPACING = """
 from cosure import run
@@ -81,7 +81,7 @@ async def watch():
 async def main(sources):
     asyncio.create_task(watch())
     await asyncio.sleep_ms(10)
-    await run_async(sources, window=127, period_ms=5, count=4, {options})
+    await run_async(sources, window=127, period_ms=7, count=3, {options})
     await asyncio.sleep_ms(10)
 asyncio.run(main({sources}))
 print(longest)
@@ -99,8 +99,8 @@ Run = Callable[[str], list[str]]
 
 
 def timer_lines(run: Run) -> Iterator[str]:
-    for name, (reading, windows, options) in TIMER_CASES.items():
-        *lines, last = run(TIMER.format(reading=reading, windows=windows, options=options))
+    for name, (reading, options) in TIMER_CASES.items():
+        *lines, last = run(TIMER.format(reading=reading, options=options))
         calls, span_us, longest_us = json.loads(last)
         records = [parse(line.encode()) for line in lines if line.encode().startswith(START)]
         whole = [(r["n"], r["lowest"], r["highest"]) for r in records] == [
