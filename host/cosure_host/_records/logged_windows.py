@@ -4,6 +4,7 @@ import math
 import sys
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,6 +39,8 @@ class Stated(Columns):
 
 
 FIGURES = tuple(each.name for each in fields(Stated) if each.name != "flags")
+# A steady meter's stream is pooled, or else worked out anew. To save memory, it has None for these.
+_OF_A_SERIES = ("u", "U", "u_noise", "slope", "U_slope")
 
 
 def _compact(table: Table) -> Brief:
@@ -103,7 +106,10 @@ def logged_windows(records: Alike) -> LoggedWindows:
     """Their tags are the line and the run. What no board could have sent is a ValueError or an overflow."""
     line, run = np.array(records.tags, np.int32).T
     flags = np.array([sys.intern(" ".join(names)) for names in records["flags"]], object)
-    stated = Stated(**{name: records.numbers(name) for name in FIGURES}, flags=flags)
+    first = records.first
+    pooled = first["source"] is not None and not (first.is_formula or first.get("moving"))
+    figures: dict[str, Any] = {name: records.numbers(name) for name in FIGURES}
+    stated = Stated(**figures | dict.fromkeys(_OF_A_SERIES * pooled), flags=flags)
     if "raw" in records and np.any(list(map(len, records["raw"])) != stated.n + stated.rejected):
         raise ValueError("the readings are not as many as were counted")
     return LoggedWindows(
@@ -117,7 +123,7 @@ def logged_windows(records: Alike) -> LoggedWindows:
         arrival=np.array(list(map(_arrival, records.columns.get("time", [None] * len(records))))),
         missed=records.numbers("missed").astype(np.float32),
         stated=stated,
-        sums=None if records.first.is_formula else Kept.of(sums.windows_in(records)),
+        sums=None if first.is_formula else Kept.of(sums.windows_in(records)),
     )
 
 
