@@ -72,3 +72,14 @@ def test_the_slope_is_that_of_least_squares(timed, gaps, order):
     assert found.result.U_slope == pytest.approx(2 * line.stderr, rel=0.5)
     assert (found.result.U is None) == (gaps[0] == 1)
     assert timed(seconds[::order], values[::order]).drift.per_second == pytest.approx(line.slope)
+
+
+def test_a_short_pause_does_not_bend_the_slope(timed):
+    seconds = np.arange(2000) + 15.0 * (np.arange(2000) > 900)
+    found = timed(seconds, 0.1 * seconds + 0.05 * normal(2000), moving=True, pool=True)
+    assert (found.result.slope, found.result.flags) == (pytest.approx(0.1, abs=1e-5), [])
+
+
+def test_a_coarse_clock_keeps_its_rate_and_the_interval(timed):
+    found = timed(np.arange(3, 1003) // 10, normal(1000))
+    assert (found.rate, found.uneven, found.result.U > 0) == (pytest.approx(10, rel=0.01), None, True)

@@ -61,7 +61,7 @@ def analyse_readings(
     """The findings, and the result as each disturbance in turn is taken out. A log has a `timeline`."""
     intake = take_in(times.oldest_first(offered), options)
     readings, settings = intake.readings, options.settings
-    spacing = timeline.spacing(readings.positions) if timeline else times.spacing_of(readings, options.rate)
+    spacing = timeline.spacing(readings.positions) if timeline else times.spacing_of(readings, options)
     parts = examine(intake, spacing, settings.moving)
     removed = parts.found & set(options.remove)
     values, kept = parts.without(removed), parts.kept(removed)
@@ -90,7 +90,7 @@ def analyse_readings(
         flags = [flag for flag in flags if flag not in ("spikes", "two-levels", "stuck")]
     result = with_flags(result, flags)
     uneven = None
-    if readings.seconds is not None and not spacing.even:
+    if readings.seconds is not None and not options.rate:
         uneven = times.weigh_by_time(values, readings.seconds[kept], result, options)
     if (groups or (uneven and uneven.beyond_interval)) and not options.pool:
         result = without_uncertainty(with_flags(result, flags + ["two-levels"] * bool(groups)))

@@ -14,7 +14,7 @@ from .disturbances import Spacing
 from .model import Uneven
 from .options import Options
 
-_EVEN_WITHIN = 0.1  # Of a sampling interval.
+_EVEN_WITHIN = 0.1  # Of the mean gap between readings.
 
 
 def oldest_first(readings: Readings) -> Readings:
@@ -31,18 +31,22 @@ def oldest_first(readings: Readings) -> Readings:
     )
 
 
-def spacing_of(readings: Readings, rate: float | None) -> Spacing:
-    """By the times, unless a `rate` is given. A row with no time lies between the others."""
+def spacing_of(readings: Readings, options: Options) -> Spacing:
+    """By the times, unless they keep a steady pace. A row with no time lies between the others."""
     positions, seconds = readings.positions.astype(float), readings.seconds
-    if rate or readings.rate or seconds is None or not np.nanmax(seconds) > np.nanmin(seconds):
-        return Spacing(positions, rate or readings.rate)
+    if options.rate or seconds is None or not np.nanmax(seconds) > np.nanmin(seconds):
+        return Spacing(positions, options.rate or readings.rate)
     known = np.isfinite(seconds)
     seconds = np.interp(positions, positions[known], seconds[known])
-    rate = float(np.ptp(positions) / np.ptp(seconds))
+    rate, gaps = float(np.ptp(positions) / np.ptp(seconds)), np.diff(seconds)
     places = (seconds - seconds.min()) * rate
-    if np.ptp(places - positions) < _EVEN_WITHIN:
-        return Spacing(positions, rate)
-    return Spacing(places, rate, even=False)
+    # A path shows even a short pause as a kink. A coarse clock alone is off by up to its tick.
+    kinked = options.settings.moving and np.ptp(places - positions) > 2 * max(gaps[gaps > 0].min() * rate, 1)
+    return (
+        Spacing(positions, readings.rate)
+        if readings.rate and not kinked
+        else Spacing(places, rate, even=False)
+    )
 
 
 def evened(values: Series, positions: Series) -> tuple[Series, float]:
@@ -61,6 +65,9 @@ def weigh_by_time(values: Series, seconds: Series, result: Result, options: Opti
 
     A quantity that moves does not hold its readings: each stands for the time that is nearest to it.
     """
+    gaps = np.diff(seconds[np.isfinite(seconds)])
+    if not gaps.size or np.ptp(gaps) <= _EVEN_WITHIN * gaps.mean():
+        return None
     ahead, back = holding_times(seconds), holding_times(seconds, back=True)
     if ahead is None or back is None or result.mean is None:
         return None
