@@ -156,3 +156,8 @@ def test_error_codes_within_the_windows_of_a_log(save, share, interval):
     readings = np.where(chosen(share, 500), 8190, codes(1200, 5, 500)).astype(int).tolist()
     (found,) = analyze_file(save(boot((readings, Meter()))))
     assert (found.result.U is not None, found.ambiguous) == (interval, not interval)
+
+
+def test_a_load_that_is_off_for_a_while_can_be_pooled():
+    readings = np.where(np.abs(np.arange(200) - 100) < 30, 0, codes(800, 9))
+    assert (analyze(readings).result.U, analyze(readings, pool=True).result.U > 0) == (None, True)

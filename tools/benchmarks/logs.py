@@ -94,7 +94,7 @@ def command(*words: object) -> tuple[float, float]:
 
 def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 600_000
-    for kind in sys.argv[2:] or ("codes", "floats", "moving"):
+    for kind in sys.argv[2:] or ("codes", "moving"):
         with tempfile.TemporaryDirectory() as folder:
             write_log(log := Path(folder, "log.jsonl"), kind, count)
             baseline = loading(log)

@@ -84,7 +84,7 @@ def analyse_readings(
 
     whole = scales.whole(removed)
     result = whole.result()
-    run = intake.repeated  # The board sees a freeze only at an end of its window.
+    run = None if groups else intake.repeated  # The board sees a freeze only at an end of its window.
     flags = result.flags + ["stuck"] * bool(run and not are_rare(run.stop - run.start, values.size))
     if intake.stepless and "outliers" not in parts.found - removed:  # Events are no spikes.
         flags = [flag for flag in flags if flag not in ("spikes", "two-levels", "stuck")]

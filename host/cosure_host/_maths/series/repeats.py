@@ -9,6 +9,7 @@ from . import Indices, Series
 _CHANCE = 1e-4  # That a sensor which works gives such a run anywhere in the series.
 _SHORTEST = 8
 _NEIGHBOURS = 48  # Readings on each side.
+_NOISY = 0.2  # The share of them that turn round. Noise has two thirds, and a ramp up to a plateau none.
 _MOSTLY = 0.5  # A sensor that repeats more often than this is quiet, and may rest for any time.
 
 
@@ -44,5 +45,12 @@ def is_beyond_chance(readings: Series, run: slice) -> bool:
     beside = repeats[max(start - _NEIGHBOURS, 0) : start + _NEIGHBOURS]
     alike = np.delete(conversions == conversions[start], slice(start, stop))  # As an error code may be.
     share = max((np.count_nonzero(each) + 1) / (each.size + 2) for each in (repeats, beside, alike))
-    lively = repeats.size >= _SHORTEST and share < _MOSTLY
+    turns = sum(map(_turns, (conversions[:start][-_NEIGHBOURS:], conversions[stop:][:_NEIGHBOURS])))
+    lively = repeats.size >= _SHORTEST and share < _MOSTLY and turns >= _NOISY * beside.size
     return bool(lively and (stop - start - 1) * math.log(share) < math.log(_CHANCE / conversions.size))
+
+
+def _turns(readings: Series) -> int:
+    """How often they change direction."""
+    rises = np.diff(readings)
+    return int(np.count_nonzero(np.diff(rises[rises != 0] > 0)))
