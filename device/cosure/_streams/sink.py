@@ -16,15 +16,15 @@ _CAUSES = 8  # So many of a sink's failures are remembered as printed.
 class Sink:
     """If `out` raises, the record is lost, and `unsent` says why until one gets through.
 
-    A record with `raw` readings is long. By the time it is joined, small objects lie all over the heap, and
-    may leave no stretch of it free. So one is set aside, and given up only for that moment.
+    A record is long, above all with `raw` readings. By the time it is joined, small objects lie all over the
+    heap, and may leave no stretch of it free. So one is set aside, and given up only for that moment.
     """
 
     def __init__(self, out: "Any", raw: int) -> None:
         self._out = lambda record: attempt(lambda: out(record))
         self.unsent = None  # type: str | None
         self._printed = []  # type: list[str]
-        longest = 2000 + raw * (25 if BITS > 24 else 16) if raw else 0
+        longest = 2000 + raw * (25 if BITS > 24 else 16)
         self._words = longest // (8 if maxsize >> 32 else 4)
         self._spare = []  # type: list  # Unlike a buffer, a list can give its memory back at once.
 
