@@ -57,8 +57,8 @@ def _at_extremes(scatter: "Scatter", n: int) -> float:
 
 
 def _is_one_step(span: float, mean: float, whole: bool) -> bool:
-    """Near 0, a step is at most 1, or that of a code which was moved to the top of 16 bits."""
-    return span <= max(_COARSEST * abs(mean), 1) or (whole and span in (2, 4, 8, 16, 32, 64))
+    """Near 0, a step is at most 1, or that of `read_u16` on a converter of 12 or 10 bits."""
+    return span <= max(_COARSEST * abs(mean), 1) or (whole and span in (16, 64))
 
 
 def resolution_in(summary: "Summary", scatter: "Scatter", given: "float | None", known: float) -> Resolution:

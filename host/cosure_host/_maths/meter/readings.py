@@ -72,7 +72,7 @@ def resolution_in(own: Table, settings: Settings, known: Floats | float = 0, lea
     count = _steps_across(own, span, lean)
     grain = np.where(count > 0, span / count, 0)
     level = np.abs(own.lowest.astype(float) + own.below)
-    small = (span <= np.maximum(lean * _COARSEST * level, 1)) | (whole & np.isin(span, 2 ** np.arange(7)))
+    small = (span <= np.maximum(lean * _COARSEST * level, 1)) | (whole & np.isin(span, (16, 64)))
     found = grain * ((count != 1) | (small & (_at_extremes(own) > lean * _AT_EXTREMES)))
     if settings.step is None:
         shown = np.where(span > 0, found, known)
