@@ -30,6 +30,7 @@ def test_a_reading_at_a_rail_is_kept_and_flagged(mpy, sign):
     readings = [sign * min(round(rng.gauss(4115, 15)), 4095) for _ in range(200)]
     record = record_of(mpy, f"m.extend({readings})", "rails=(-4095, 4095)")
     assert (record["n"], record["flags"], record["k"], record["U"]) == (200, ["clipped"], None, None)
+    assert str(record.result()) == f"({np.mean(readings):.2f} ± ?) [clipped]"
     assert record["u"] == pytest.approx(np.std(readings, ddof=1) / record["n_eff"] ** 0.5, rel=1e-4)
     assert compare(record, readings) == []
     assert "clipped" not in record_of(mpy, f"m.extend({readings})", "rails=(-4096, 4096)")["flags"]

@@ -12,6 +12,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import closing
 from itertools import product
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -80,11 +81,11 @@ def under_hum(rng: np.random.Generator, streams: int) -> Iterator[Row]:
     ways = hum.figures(streams * IN_A_STREAM // 3, int(rng.integers(1000))).values()
     cases = product(hum.HZ, hum.PERIODS_MS)
     title = "hum of 10 σ at 50, 60, 100 and 120 Hz, with periods of 10 to 1,000 ms: covers"
-    yield Row(title, min(np.mean([way.hum_covers[case] for way in ways]) for case in cases), 91)
+    yield Row(title, min(fmean([way.hum_covers[case] for way in ways]) for case in cases), 91)
     widths = [width for way in ways for width in way.hum_width.values()]
     yield Row("… median U over that of white noise of the same variance", max(widths), most=1.3)
     title = "a sensor that converts once a period, and repeats its value if asked too soon: covers"
-    yield Row(title, min(np.mean(list(way.converting_covers.values())) for way in ways), 93)
+    yield Row(title, min(fmean(way.converting_covers.values()) for way in ways), 93)
 
 
 def quiet_sensors(rng: np.random.Generator, streams: int) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """A Meter's settings and its result, as the PC holds them."""
 
 from dataclasses import asdict, dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from ..._errors import CosureError
@@ -109,7 +110,10 @@ class Result:
         return fields
 
     def __str__(self) -> str:
-        text = statement(self.mean, self.U, self.unit)
+        mean = self.mean
+        if mean is not None and self.U is None and self.u:  # Its further digits still mean nothing.
+            mean = round(mean, 1 - Decimal(self.u).adjusted())
+        text = statement(mean, self.U, self.unit)
         text = f"{self.name} = {text}" if self.name else text
         text += f", {100 * self.p:.4g} %" if self.U else ""
         text += f" [{', '.join(self.flags)}]" if self.flags else ""
