@@ -46,7 +46,9 @@ def test_under_five_readings_show_none(unix, n, step):
     assert record_of(unix, [20.5, 20.75, 20.5, 20.5, 20.75][:n])["step"] == step
 
 
-@pytest.mark.parametrize(("low", "high", "step"), [(0.5, 3.3, 0), (100, 120, 1), (-46, -38, 1), (0, 65535, 1)])
+@pytest.mark.parametrize(
+    ("low", "high", "step"), [(0.5, 3.3, 0), (100, 120, 1), (-46, -38, 1), (0, 65535, 1)]
+)
 def test_a_pulsed_signal_keeps_its_u(mpy, low, high, step):
     record = record_of(mpy, flicker(low, high - low, share=3), "Meter()")
     assert (record["step"], record["u_resolution"], record["flags"]) == (step, 0, ["two-levels"])
