@@ -135,3 +135,15 @@ def test_on_change_sends_a_rail_once_and_the_way_back(unix):
     at_the_rail = [record for record in records if record["mean"] > 3.29]
     assert [(record["U"], "clipped" in record["flags"]) for record in at_the_rail] == [(None, True)]
     assert (records[-1]["mean"], records[-1]["U"] > 0) == (pytest.approx(1.2, abs=0.001), True)
+
+
+def test_the_timer_example_misses_nothing_while_garbage_is_collected(unix):
+    board = """
+import builtins, hardware
+def collect_and_print(*texts, write=print, **options):
+    hardware.collect(15000)
+    write(*texts, **options)
+builtins.print = collect_and_print
+"""
+    records = records_in(run_on_stand_ins(unix, board + source("pico_timer"), seconds=3.5, readings=1e5))
+    assert [record["missed"] for record in records] == [0, 0, 0]
