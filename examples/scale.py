@@ -2,8 +2,8 @@
 
 from machine import Pin, disable_irq, enable_irq
 
-from cosure import Meter, Result, emit
-from cosure.formula import known
+from cosure import Meter, emit
+from cosure.formula import Formula, known
 
 data, clock = Pin(14, Pin.IN), Pin(15, Pin.OUT, value=0)
 cell = Meter(rails=(-(1 << 23), (1 << 23) - 1))  # At 10 readings a second, an HX711 rejects hum by itself.
@@ -24,14 +24,12 @@ def read() -> int:
     return (code >> 1 ^ 1 << 23) - (1 << 23)
 
 
-def weigh(name: str, prompt: str) -> Result:
+def weigh(name: str, prompt: str) -> Formula:
     input(prompt + ", then press Enter. ")
     cell.reset()
     for _ in range(15):
         cell.add(read())
-    result = cell.result()
-    result.name = name  # For the budget.
-    return result
+    return cell.result().named(name)
 
 
 empty = weigh("empty", "Empty the pan")

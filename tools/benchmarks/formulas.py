@@ -91,6 +91,9 @@ STREAMS = {
     "(load - tare) * span": STREAM.format(
         "known", "weigh(), known(3, u=0.01)", "emit((weigh() - kept[0]) * kept[1])"
     ),
+    "a polynomial curve": STREAM.format(
+        "Curve", "Curve(1e3, 9e4, (3, 4, 0.1), [(0.01, 0.01, 0)] * 3, 0.01, 9)", "emit(kept(weigh()))"
+    ),
     "a thermistor's curve": STREAM.format(
         "Curve",
         "Curve(1e3, 9e4, (3e-3, 4e-4, 1e-6), [(1e-7, 1e-8, 0)] * 3, 1e-7, 9, axes=('log', '1/K'))",

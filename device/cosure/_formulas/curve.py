@@ -5,12 +5,12 @@ Its shape, a `Series` or `Points`, gives a value on the fitted scale. `Curve` ta
 
 from collections import namedtuple
 
+from .. import _part
 from .._checks import check_number, refuse
 from .._evaluate import INFINITE_DOF
 from ..formula import Formula, _attempt
 from . import linear
 from .budget import Errors, Input, norm
-from .functions import exponential, logarithm
 from .linear import ZERO, Linear, as_float, derived, divide, minus, over, plus, times, wide
 
 TYPE_CHECKING = False
@@ -79,7 +79,7 @@ class Range:
 
     def _on_axis(self, x: Linear) -> Linear:
         if self._axis == "log":  # Of a ratio, which keeps the digits of a narrow range.
-            return logarithm(divide(x, self._low))
+            return _part("_functions").logarithm(divide(x, self._low))
         return x if self._axis == "plain" else divide(_ONE, x)
 
     def reduced(self, x: Linear) -> tuple:
@@ -192,7 +192,7 @@ def _taken_back(v: Linear, axis: str) -> tuple:
     if axis == "plain":
         return v, 1, 0
     if axis == "log":
-        y = exponential(v)
+        y = _part("_functions").exponential(v)
         return y, y.mean, 1
     y = divide(_ONE, v)
     return linear.subtract(y, _KELVIN) if axis == "1/K" else y, -y.mean * y.mean, 2 * y.mean
