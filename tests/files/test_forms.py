@@ -59,6 +59,7 @@ NEED_NO_OPTION = {
     "comments": "# 12 readings\n# gain 2\n" + among(rows("{v}"), "# 5.5", "// 3"),
     "code fence": "```csv\n" + rows("{v}") + "```\n",
     "baud rate above": "115200\nready\n" + rows("{v}"),
+    "settings above": "1\n15099158\n\n" + rows("{v}"),
     "count above": "Points\n120\nvalue\n" + rows("{v}"),
     "mean below": rows("{v}") + f"\n{np.mean(VALUES)}\n",
     "labelled totals below": rows("{v}") + f"Mean\n{np.mean(VALUES)}\nCount\n120\n",
@@ -259,6 +260,7 @@ def test_a_boots_stray_bytes_spoil_no_unit(read):
         ("# logged by the bench\n" + rows("{i} {t} {v} {w}"), 3, "", ""),
         ("Adafruit BME280 test\n" + rows("{v}"), None, "", ""),
         (rows("Oxygen {v}Software time"), None, "Oxygen", ""),
+        (rows("09:15:{s} {w}% moisture,{v}% light"), 2, "", "%"),
         (rows("{v},mV,{w},%"), 1, "", "mV"),
     ],
 )

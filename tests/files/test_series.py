@@ -46,6 +46,7 @@ TWO_SENSORS = {
         "b",
     ),
     "a numbered message": (lines("Sensor 1: {}\nSensor 2: {}", A, B), "Sensor=2"),
+    "a port": (lines("Port 0:  Range: {} mm\nPort 1:  Range: {} mm", A, B), "Port=1"),
     "labels that look like values": ("rail,U\n" + lines("5V,{}\n12V,{}", A, B), "rail=12V"),
     "a quoted label": ("room,U\n" + lines('"a ""x""",{}\nb,{}', A, B), "b"),
     "any case": ("room,U\n" + lines("hall,{}\n{},{}", A, ["shed"] * 8 + ["Shed", "SHED"], B), "shed"),
@@ -231,3 +232,8 @@ def test_a_label_that_comes_once_is_a_slip_unless_its_reading_is_far_off(read, v
 def test_lines_of_one_shape_keep_their_labels_apart(save):
     text = lines('{{"t1": {}, "n": 1}}\n{{"t2": {}, "n": 1}}', A, B) + lines("a1={} a2={}", A, B)
     assert every(save(text)) == {"t1": A, "t2": B, "a1": A, "a2": B}
+
+
+def test_more_sensors_than_the_limit_are_listed_and_never_pooled(read):
+    with pytest.raises(CosureError, match=r"1500 series share .* more\. --pool"):
+        read("sensor,U\n" + "".join(f"s{at % 1500},{at % 7}.5\n" for at in range(4500)), "all")

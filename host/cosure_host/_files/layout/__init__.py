@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..._errors import CosureError
-from ..notation.numbers import is_number
+from ..notation.numbers import is_number, is_truth
 from ..notation.wrapping import is_comment, unwrap
-from ..options import SPACE, Options
+from ..options import NONE, SPACE, Options
 from ..table import LINE, MAX_COLUMNS, Table
 from ..text.lines import Text
 from ..text.objects import objects_in
@@ -43,13 +43,15 @@ def find_table(text: Text, options: Options) -> Table:
             f"line {grid.rows[0][0]} has over {MAX_COLUMNS} columns: save one reading to a line"
         )
     header = find_header(text, grid) if grid.rows else Header()
-    in_doubt = options.delimiter is None and (
-        _has_labels(grid, header) or _is_outnumbered(grid, header, text)
-    )
-    if in_doubt or not grid.rows:
+    numberless = not any(is_number(cell) for _, cells in grid.rows for cell in cells)
+    guessed = options.delimiter is None
+    if not grid.rows or (
+        guessed and (numberless or _has_labels(grid, header) or _is_outnumbered(grid, header, text))
+    ):
         messages = with_roles(read_messages(text, options.decimal))
-        roles = {column.role for column in messages.columns}
-        if roles & {"readings", "result", "truth", "codes"} or (roles - {"text"} and not grid.rows):
+        roles = {column.role for column in messages.columns if column.rows.size > len(grid.rows) / 4}
+        is_loose = not grid.rows or (grid.delimiter not in (SPACE, NONE) and not header.names)
+        if roles & {"readings", "result", "truth", "codes"} or (roles - {"text"} and is_loose):
             return _without_doubtful_numbers(messages, grid)
     if not grid.rows:
         raise CosureError(
@@ -75,7 +77,8 @@ def _has_labels(grid: Grid, header: Header) -> bool:
         2 * sum(bool(_NO_CELL.fullmatch(c[:100])) for c in cells) > len(cells) for cells in worded.values()
     )
     if grid.delimiter != SPACE:
-        return mixed and not header.names
+        bare = any(is_number(cell) and _is_one_value(cell) for cell in grid.rows[-1][1])
+        return not header.names and (mixed or (bool(worded) and not bare and grid.width > 1))
     steady = [at for at, cells in worded.items() if cells.count(cells[len(cells) // 2]) >= 0.9 * len(cells)]
     paired = len(steady) > 1 and all(at - 1 in steady for at in grid.numeric[1:])
     marked = any(re.search("[:=]", cells[-1]) for cells in worded.values())
@@ -84,8 +87,10 @@ def _has_labels(grid: Grid, header: Header) -> bool:
 
 
 def _is_one_value(cell: str) -> bool:
-    """A time before its date, and a longitude, count as two: that keeps the numbers of such lines' values."""
-    return is_value(cell) and not re.fullmatch(r"[0-9:]+ [-0-9./]{6,}|.* [eE]", cell)
+    """A time before its date, and a number before E or DC, count as two, as they do in a message."""
+    return (is_value(cell) or is_truth(cell)) and not re.fullmatch(
+        r"[0-9:]+ [-0-9./]{6,}|.* ([eE]|[AD]C.*)", cell
+    )
 
 
 def _is_outnumbered(grid: Grid, header: Header, text: Text) -> bool:

@@ -108,7 +108,10 @@ def fields_in(line: str, style: str) -> list[Field]:
         numbers_another = bool(_ANOTHER_NUMBER.match(content, at))  # "Sensor 2: 4.87", "PM2.5: 12"
         counts = kind == "counter" or (numbers_another and (token[0].isdigit() or before[-1:].isalpha()))
         begin += counts and token[0][0] == "-"  # "sensor-1: 21.5"
-        label = label_in(before)
+        trails = key and re.fullmatch(
+            r" \w+, ?", before
+        )  # In "22% moisture,100% light", it is the last one's.
+        label = "" if trails else label_in(before)
         unit = _UNIT.match(content, at) if kind in ("number", "missing") else None
         if (
             unit

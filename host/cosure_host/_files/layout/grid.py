@@ -97,7 +97,7 @@ class Grid:
 
 def _is_row(cells: list[str], delimiter: str, loosely: bool) -> bool:
     """Some cell is a number; or `loosely`, a truth value or a code."""
-    if loosely and any(is_truth(cell) or (len(cell) > 1 and is_bare_code(cell)) for cell in cells):
+    if loosely and any(is_truth(cell) or (is_bare_code(cell) and not cell.isalpha()) for cell in cells):
         return True
     if delimiter == NONE and (number := parse_number(cells[0])):  # But not "3 devices".
         return not number.unit or is_unit(number.unit) or not number.is_integer or " " not in cells[0]

@@ -50,7 +50,7 @@ class _Gathered:
             shapes[shape].append(at)
         for places in shapes.values():
             first = lines[places[0]]
-            if is_comment(first):
+            if is_comment(first) and not re.match(" *#[0-9]+[ :]", first):  # "#3 U=4.8" is numbered.
                 self.kinds[[rows[at] // LINE for at in places]] = Kind.COMMENT
             elif (len(places) < 9 and OPENING.search(first)) or (fields := self._fields(first)) is None:
                 for at in places:

@@ -17,7 +17,8 @@ LABEL_NAME = re.compile(
 )
 SENSOR_NAME = re.compile(
     r"(.* )?(id|entity|sensor|device|node|channel|ch|probe|station|site|room|location|host|addr|address|mac"
-    r"|serial|name|tags?|topic|field|measurement|metric|variable|parameter|quantity|series|axis|table)"
+    r"|serial|name|tags?|topic|field|measurement|metric|variable|parameter|quantity|series|axis|table"
+    r"|port|pin)"
 )
 QUANTITY_NAME = re.compile(
     r"temp(?![so]\b)|volt|curr|press|humid|(?<!^x )value|dist|mass|weight|level|adc|raw|rssi"

@@ -5,8 +5,6 @@ import re
 from .dates import STAMP
 from .numbers import is_bracketed, is_missing, is_number
 
-COMMENT_MARKS = ("#", "//", "%", "!", "; ")
-
 # What the Arduino monitor, PlatformIO, minicom and ESP-IDF put before each line.
 _PREFIX = re.compile(rf"(\[)?{STAMP}(?(1)\]:? +|(?: *-?> *|: +))|[IWED] +\([0-9]+\) +")
 _WRAPPED = re.compile(r"\(([^()]*)\)|\[([^\[\]]*)\],?|b'([^'\\]*)(?:\\r)?(?:\\n)?'")
@@ -25,8 +23,6 @@ def unwrap(line: str) -> tuple[str, str]:
 
 
 def is_comment(line: str) -> bool:
-    """Whether a line is a comment. #DIV/0! is a cell, and "#3 U=4.8" a numbered message."""
+    """Whether a line is a comment. #DIV/0! is a cell."""
     line = line.lstrip()
-    if not line.startswith(COMMENT_MARKS) or re.match(r"#[0-9]+[ :]", line):
-        return False
-    return not is_missing(re.split("[,;\t]", line)[0] or "x")
+    return line.startswith(("#", "//", "%", "!", "; ")) and not is_missing(re.split("[,;\t]", line)[0] or "x")

@@ -75,7 +75,7 @@ def _counts(cells: Cells) -> Values:
 def find_clock(table: Table, readings: Column) -> Clock:
     """The first column of times beside the readings that moves and has a known unit, with its date."""
     times = [column for column in table.columns if column.role == "time" and column is not readings]
-    times = [c for c in [*times, table.clock] if c and (c.places(readings.rows[:100]) >= 0).mean() > 0.5]
+    times = [c for c in [*times[:16], table.clock] if c and (c.places(readings.rows[:100]) >= 0).mean() > 0.5]
     times.sort(
         key=lambda column: column.rows.size < readings.rows.size / 2
     )  # An element's before its batch's.

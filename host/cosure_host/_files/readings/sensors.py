@@ -32,6 +32,10 @@ def _folded(label: str) -> str:
     return label.lower() if len(label) > 2 else label
 
 
+def _levels(column: Column) -> set[str]:
+    return {cell for block in in_blocks(column.cells) for cell in block}
+
+
 def _labels(column: Column, rows: Places) -> list[str]:
     """The label of each row, as it is first written."""
     first: dict[str, str] = {}
@@ -43,8 +47,7 @@ def labelled(table: Table, text: str) -> Table | None:
     name, equals, cell = text.partition("=")
     tests = [(column, cell) for column in find(table.columns, name) if equals]
     for column, wanted in tests + [(column, text) for column in table.columns if column.role in _WORDED]:
-        levels = {cell for block in in_blocks(column.cells) for cell in block}
-        if spellings := [level for level in levels if _folded(level) == _folded(wanted)]:
+        if spellings := [level for level in _levels(column) if _folded(level) == _folded(wanted)]:
             tag = replace(column, role="tag")
             table = replace(table, columns=[tag if other is column else other for other in table.columns])
             return table.where(tag, np.any([column.cells == level for level in spellings], axis=0))
@@ -90,11 +93,11 @@ def _can_label(column: Column) -> bool:
 
 def _parts_series(column: Column, readings: Column, table: Table) -> bool | None:
     """Labels do by their name, or if they take turns, share a time or set the level. None: they may."""
+    if _names_sensors(column) and len(_levels(column)) <= max(1, column.cells.size / 2):
+        return True
     rows = readings.rows[spread(readings.rows.size)]
     labels = _labels(column, rows)
     counts = Counter(filter(None, labels))
-    if _names_sensors(column) and len(counts) <= max(1, counts.total() / 2):
-        return True
     usable = np.array([counts[label] > 1 for label in labels]) & (np.abs(readings.values) < 1e30)
     names, groups = np.unique(list(compress(labels, usable)), return_inverse=True)
     if names.size < 2 or len(counts) > groups.size / 3:
@@ -110,7 +113,9 @@ def _parts_series(column: Column, readings: Column, table: Table) -> bool | None
     if column.role in ("text", "codes") and not _REMARK.search(words(" ".join([column.name, *names]))):
         return True if in_turn or start_again or set_level else None
     is_quantity = column.heading and column.numbers and not column.numbers[0].unit
-    return (None if is_quantity else True) if in_turn and set_level else False
+    if in_turn and set_level:
+        return None if is_quantity else True
+    return None if in_turn and column.role == "index" and column.name and names.size <= 8 else False
 
 
 def find_series(labels: list[Column], column: Column) -> tuple[Choices, Marks]:
