@@ -236,4 +236,4 @@ def test_lines_of_one_shape_keep_their_labels_apart(save):
 
 def test_more_sensors_than_the_limit_are_listed_and_never_pooled(read):
     with pytest.raises(CosureError, match=r"1500 series share .* more\. --pool"):
-        read("sensor,U\n" + "".join(f"s{at % 1500},{at % 7}.5\n" for at in range(4500)), "all")
+        read("sensor,U\n" + "".join(f"s{at % 1500},{at * at % 7}.5\n" for at in range(4500)), "all")

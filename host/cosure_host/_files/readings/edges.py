@@ -55,7 +55,7 @@ def _strays(values: Values, lines: Places) -> tuple[int, int]:
     few = min(_FEW, lines.size // 4) if gaps.size <= lines.size / 4 else 0
     head, end, body = 0, lines.size, values[few:-few]
     for gap in gaps[gaps <= few]:
-        head = gap if any(is_far(value, body) for value in values[head:gap]) else head
+        head = gap if np.mean([is_far(value, body) for value in values[head:gap]]) > 0.5 else head
     for gap in gaps[gaps >= lines.size - few][::-1]:
         is_mean = (
             abs(values[gap] - values[:gap].mean()) <= 0.01 * body.std() and values[gap] not in values[:gap]
