@@ -59,7 +59,7 @@ NEED_NO_OPTION = {
     "comments": "# 12 readings\n# gain 2\n" + among(rows("{v}"), "# 5.5", "// 3"),
     "code fence": "```csv\n" + rows("{v}") + "```\n",
     "baud rate above": "115200\nready\n" + rows("{v}"),
-    "settings above": "1\n15099158\n\n" + rows("{v}"),
+    "settings above": "1\n15099158\n15121588\n\n" + rows("{v}"),
     "count above": "Points\n120\nvalue\n" + rows("{v}"),
     "mean below": rows("{v}") + f"\n{np.mean(VALUES)}\n",
     "labelled totals below": rows("{v}") + f"Mean\n{np.mean(VALUES)}\nCount\n120\n",
