@@ -23,19 +23,12 @@ _FOR_FLAGS = {
 }
 _DATA_SHEET = "The sensor's own error is not in U: add it from the data sheet with --tolerance or --u-cal."
 _MINOR = 0.1  # Faint sinusoids that add less than this to the variance from plain noise get no advice.
-_LEADS = {
-    "noise": "Noise",
-    "resolution": "The resolution",
-    "tolerance": "The tolerance",
-    "calibration": "The calibration",
-    "wander": "Slow wander",
-}
-_CURES = {
-    "noise": "more readings may help",
-    "resolution": "use a finer step, or add about a step of noise",
-    "tolerance": "calibrate more closely",
-    "calibration": "calibrate more closely",
-    "wander": "steady the temperature and the supply, or zero the sensor more often",
+_TERMS = {  # How each is called, and its cure.
+    "noise": ("Noise", "more readings may help"),
+    "resolution": ("The resolution", "use a finer step, or add about a step of noise"),
+    "tolerance": ("The tolerance", "calibrate more closely"),
+    "calibration": ("The calibration", "calibrate more closely"),
+    "wander": ("Slow wander", "steady the temperature and the supply, or zero the sensor more often"),
 }
 
 
@@ -170,15 +163,14 @@ def _for_no_interval(analysis: Analysis) -> str:
 
 def _largest_term(term: str, share: float, noise: float, first: bool, analysis: Analysis) -> str:
     """`noise` is the share of all that averaging acts on, and `first` whether no cause is larger."""
-    percent = _of_u2(share)
-    lead = f"{_LEADS[term]} dominates ({percent})." if first else f"{_LEADS[term]} makes {percent}."
-    least = math.sqrt(max(0.0, 1 - noise))  # What is left of u after any number of readings.
+    (name, cure), percent = _TERMS[term], _of_u2(share)
     if not first:
-        included = ", including the above" * (term == "noise")
-        return f"{lead[:-1]}{included}. After that, {_CURES[term]}."
+        return f"{name} makes {percent}{', including the above' * (term == 'noise')}. After that, {cure}."
+    lead = f"{name} dominates ({percent})."
+    least = math.sqrt(max(0.0, 1 - noise))  # What is left of u after any number of readings.
     if term != "noise":
         gain = f"can cut u by {(1 - least) * 100:.0f} % at most" if least < 0.95 else "will not help"
-        return f"{lead} More readings {gain}; {_CURES[term]}."
+        return f"{lead} More readings {gain}; {cure}."
     result = analysis.result
     if analysis.counts and analysis.counts.high is not None:
         return f"{lead} Count for longer: 100 counts give about ± 20 %, and 400 give ± 10 %."

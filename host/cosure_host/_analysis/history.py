@@ -25,7 +25,7 @@ from .timeline import lay_out, seconds_of
 
 def analyse_series(meter: MeterLog, windows: LoggedWindows, options: Options, own: Options) -> Analysis:
     """The results are the board's, unless the `options` differ from the meter's `own`."""
-    if options.remove:
+    if options.remove and not meter.last.is_formula:
         raise CosureError("nothing can be removed from a series of results: leave out --remove")
     labels: dict[str, Any] = {"name": options.settings.name, "unit": options.settings.unit}
     own = replace(own.with_settings(**labels), pool=options.pool, spec=options.spec)

@@ -23,7 +23,6 @@ from .pooling import analyse_sums, check_windows
 from .readings import analyse_readings
 from .timeline import lay_out
 
-_NEED_READINGS = "--remove, --limits, --despike, --angle, --db, and a new scale for levels or angles"
 _JITTERED = (
     "The board delayed its readings at random, against hum. They are not evenly spaced, so they were not "
     "searched for sinusoids: for that, log with jitter=False."
@@ -91,11 +90,11 @@ def _options(meter: MeterLog, given: dict[str, Any]) -> Options:
 def _with_sums_for(meter: MeterLog, options: Options, own: Options) -> LoggedWindows:
     """The table, with its sums made anew from the readings if the options would change them."""
     names = ("limits", "despike", "period") + ("scale", "offset") * bool(own.db or own.settings.period)
-    changed = any(getattr(options.settings, name) != getattr(own.settings, name) for name in names)
-    changed |= options.db != own.db
-    if (changed or options.remove) and meter.readings is None:
-        mistaken = f". {LIMITS_DROP}" * (options.settings.limits != own.settings.limits)
-        raise CosureError(f"{_NEED_READINGS} need the readings, and {meter.why_no_readings}{mistaken}")
+    changed = [name for name in names if getattr(options.settings, name) != getattr(own.settings, name)]
+    changed += ["db"] * (options.db != own.db)
+    if (asked := changed + ["remove"] * bool(options.remove)) and meter.readings is None:
+        option, mistaken = asked[0].replace("period", "angle"), f". {LIMITS_DROP}" * ("limits" in asked)
+        raise CosureError(f"--{option} needs the readings, but {meter.why_no_readings}{mistaken}")
     if not changed:
         return meter.windows
     pieces = np.split(meter.raw()[0], np.cumsum(meter.windows.offered)[:-1])

@@ -13,6 +13,7 @@ from .options import Options
 
 _MUCH_DEAD_TIME = 0.1
 _MANY_MISSED = 0.01
+_PLAINLY_CORRELATED = 0.3  # A smaller r1 hardly explains why the readings are worth less.
 FAINT = 0.01  # A sinusoid with less of the variance than this is no warning.
 _FEWEST_OF_EACH = 10  # Of a proportion's two answers, for its mean to be near enough to normal.
 _IN_A_SERIES = {
@@ -207,10 +208,15 @@ def _about_the_run(analysis: Analysis) -> list[str]:
         found.append(f"The readings drift by {size(drift.total, unit)} from the first to the last{pace}.")
     found += [periodic(tone, unit) for tone in analysis.periodic if not tone.removed and tone.share >= FAINT]
     if "correlated" in flags and result.n_eff:
-        r1 = "" if analysis.r1 is None else f" (r1 = {analysis.r1:.2f})"
+        wander = analysis.r1 is not None and analysis.r1 < _PLAINLY_CORRELATED
+        why = (
+            "wander slowly"
+            if wander
+            else "are correlated" + (f" (r1 = {analysis.r1:.2f})" if analysis.r1 else "")
+        )
         found.append(
-            f"The readings are correlated{r1}: {result.n} of them are worth about "
-            f"{rounded_count(result.n_eff)} independent one{'s' * (result.n_eff >= 1.05)}. U allows for that."
+            f"The readings {why}: {result.n} of them are worth about {rounded_count(result.n_eff)} "
+            f"independent one{'s' * (result.n_eff >= 1.05)}. U allows for that."
         )
     if "quantised" in flags and analysis.step:
         found.append(f"There is too little noise to average away the step of {size(analysis.step, unit)}.")

@@ -70,7 +70,7 @@ def _print(analyses: list["Analysis"], as_json: bool, briefly: bool) -> None:
             say_json(analysis.as_dict())
         elif briefly:
             flags = f" [{', '.join(analysis.result.flags)}]" * bool(analysis.result.flags)
-            say(f"{headline}{flags} {tables.conformity(analysis)}".strip())
+            say(". ".join(filter(None, (headline + flags, tables.conformity(analysis)))))
         else:
             _show(analysis, headline)
 
@@ -164,7 +164,7 @@ def command(
         for path, write in ((report, write_report), (csv, write_csv)):
             if path is not None:
                 write(analyses, path, force=force)
-                note(f"Wrote {path}.")
+                note(f"Wrote {'standard output' if path == '-' else path}.")
     finally:
         if "-" not in (report, csv):
             _print(analyses, as_json, briefly=reading["column"] == "all")
