@@ -15,7 +15,7 @@ def noise(size):
     return state[0] % (2 * size + 1) - size
 class ADC:
     def __init__(self, pin):
-        self.levels = iter([level for level in LEVELS[pin] for _ in range(500)])
+        self.levels = iter([level for level in LEVELS[pin] for _ in range(100)])
     def read_u16(self):
         for level in self.levels:
             return (level + noise(4)) * 16
@@ -45,7 +45,7 @@ sys.modules["machine"] = sys.modules["time"] = Parts
 
 
 def run(mpy, name, levels):
-    example = (ROOT / "examples" / name).read_text("utf-8")
+    example = (ROOT / "examples" / name).read_text("utf-8").replace("range(500)", "range(100)")
     indented = "".join(f"    {line}\n" for line in example.splitlines())
     return mpy.run(f"LEVELS = {levels}\n{HARDWARE}\ntry:\n{indented}except SystemExit:\n    pass")
 

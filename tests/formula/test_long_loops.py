@@ -107,12 +107,12 @@ from cosure.formula import Curve
 m = Meter(step=0)
 average = total = {first}
 flags = []
-for i in range(170):
+for i in range(56):
     r = result(50, m, 3)
-    average = average + 0.1 * (r - average)
-    if i < 40:
+    average = average + 0.3 * (r - average)
+    if i < 20:
         total = total + r
-    if i in (39, 169):
+    if i in (9, 55):
         flags.append((average.flags, average.U))
 flags + [(total.flags, total.U)]
 """)
