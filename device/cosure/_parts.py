@@ -22,6 +22,7 @@ _PARTS = {
     # What the core's own methods call on.
     "_conformity": "law _conformity",
     "_curve": "_formulas.curve",
+    "_folding": "_formulas.folding",
     "_formula": "formula _formula",
     "_functions": "_formulas.functions",
     "_load": "_meters.storage load",

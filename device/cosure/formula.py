@@ -6,6 +6,7 @@
 Results, formulas and plain numbers mix in `+ - * / **`, `abs` and these functions. Angles are in radians.
 """
 
+import gc
 from math import isfinite
 
 from . import _now_ms, _part
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
 
 __all__ = ("Curve", "atan2", "cos", "exp", "known", "log", "sin", "sqrt")  # noqa: F822
 _FIGURES = ("u", "k", "U", "dof", "flags", "_terms")
+
+# A long loop needs this part only after many passes. Where no such loop would fit, others need the room.
+if CPYTHON or gc.mem_free() > 20_000:
+    _part("_folding")
 
 
 def _figures(x: Linear, p: float) -> tuple:

@@ -2,8 +2,9 @@
 
 import math
 
+from .. import _part
 from .._checks import INFINITY
-from .budget import Input, doubts_of, folded, norm, terms_of
+from .budget import Input, doubts_of, norm, terms_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -176,7 +177,7 @@ def _shorten(long: Linear, joining: list) -> None:
         for each in joining:
             each.used = Input.clock
     if (short or len(long.inputs) > 2 * _LONG) and any(each not in long.inputs for each in joining):
-        long.inputs, long.slopes = folded(long.inputs, long.slopes, long.p or 0.95, _LONG)
+        long.inputs, long.slopes = _part("_folding").folded(long.inputs, long.slopes, long.p or 0.95, _LONG)
 
 
 def _end_ms(x: Linear) -> int:
