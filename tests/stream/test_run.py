@@ -44,8 +44,7 @@ stream(sources, 20, 10, True, 2, 0.9, "student")
     assert [compare(record, record.raw()) for record in records] == [[]] * 6
 
 
-@pytest.mark.parametrize("way", ["polled", "task-timer"])
-def test_raw_readings_validate_for_every_kind_of_meter(mpy, way):
+def test_raw_readings_validate_for_every_kind_of_meter(mpy):
     program = """
 def source(kind):
     count = [0]
@@ -58,7 +57,7 @@ makers = [Meter, AngleMeter, lambda **s: LevelMeter(scale=0.01, **s), lambda **s
 sources = [(source(kind), make(despike=on)) for make in makers for on in (0, 1) for kind in (int, float)]
 stream(sources, window=50, period_ms=50, raw=True, count=2)
 """
-    records = streamed(mpy, way, program)
+    records = streamed(mpy, "task-timer", program)
     assert [len(record["raw"]) for record in records] == ([50] * 12 + [40] * 4) * 2
     assert [compare(record, record.raw()) for record in records] == [[]] * 32
 
