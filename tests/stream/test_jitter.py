@@ -69,7 +69,8 @@ def test_reads_that_outlast_the_period_do_not_lock_by_their_own_length(unix):
 
 @pytest.mark.parametrize(
     ("way", "period_ms", "jitter"),
-    [(way, 20, False) for way in WITH_MEASURE] + [("timer", 1, True), ("polled", 7, True), ("measure", 23, True)],
+    [(way, 20, False) for way in WITH_MEASURE]
+    + [("timer", 1, True), ("polled", 7, True), ("measure", 23, True)],
 )
 def test_readings_stay_evenly_spaced_if_they_cannot_lock_or_are_asked_to(unix, way, period_ms, jitter):
     times = times_of(unix, way, period_ms, 50, jitter=jitter)
