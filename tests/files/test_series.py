@@ -191,6 +191,7 @@ def test_columns_that_cannot_stand_side_by_side(save, text, columns, cause):
         ("Time (ms),U", lambda i: 20 * i, 50),
         ("millis,U", lambda i: 20 * i + i % 2, 50),
         ("time,U", lambda i: i / 8, 8),
+        ("Date,U", lambda i: 45000 + i / 24, 1 / 3600),
         ("time,U", lambda i: 20 * i, None),
         ("", lambda i: 1_700_000_000_000 + 250 * i, 4),
         (

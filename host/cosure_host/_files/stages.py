@@ -31,11 +31,8 @@ def read_series(source: Source, options: Options) -> list[Readings]:
     text = as_text(source.read(), options)
     options = replace(options, decimal=options.decimal or text.decimal)
     table = _selected(text, options)
-    if (
-        len(options.columns) == 1
-        and words(options.name).strip("0123456789")
-        and not find(table.columns, options.name)
-    ):
+    is_a_name = len(options.columns) == 1 and words(options.name).strip("0123456789")
+    if is_a_name and not find(table.columns, options.name):
         table, options = _narrowed(text, table, options)
     return [
         replace(readings, notes=(*text.notes, *readings.notes), source=source.name, sha256=source.sha256)
@@ -57,9 +54,9 @@ def _selected(text: Text, options: Options) -> Table:
             return _selected(text.holding(wanted), replace(options, only=rest))
         table = with_roles(narrower)
     rows = table.columns[0].rows
-    return (
-        turned(text, rows[0] // LINE, table.delimiter) if rows.size == 1 and table.delimiter else None
-    ) or table
+    if rows.size == 1 and table.delimiter:
+        return turned(text, rows[0] // LINE, table.delimiter) or table
+    return table
 
 
 def _narrowed(text: Text, table: Table, options: Options) -> tuple[Table, Options]:

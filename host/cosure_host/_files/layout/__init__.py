@@ -43,11 +43,7 @@ def find_table(text: Text, options: Options) -> Table:
             f"line {grid.rows[0][0]} has over {MAX_COLUMNS} columns: save one reading to a line"
         )
     header = find_header(text, grid) if grid.rows else Header()
-    numberless = not any(is_number(cell) for _, cells in grid.rows for cell in cells)
-    guessed = options.delimiter is None
-    if not grid.rows or (
-        guessed and (numberless or _has_labels(grid, header) or _is_outnumbered(grid, header, text))
-    ):
+    if not grid.rows or (options.delimiter is None and _may_be_messages(grid, header, text)):
         messages = with_roles(read_messages(text, options.decimal))
         roles = {column.role for column in messages.columns if column.rows.size > len(grid.rows) / 4}
         is_loose = not grid.rows or (grid.delimiter not in (SPACE, NONE) and not header.names)
@@ -65,6 +61,11 @@ def _is_one_row(grid: Grid, text: Text) -> bool:
     others = (cells_in(line, grid.delimiter) for number, line in text.sample if number != grid.rows[0][0])
     alike = (len(cells) == grid.width or 2 * sum(map(is_number, cells)) > len(cells) for cells in others)
     return len(grid.rows) == 1 and not any(alike)
+
+
+def _may_be_messages(grid: Grid, header: Header, text: Text) -> bool:
+    numberless = not any(is_number(cell) for _, cells in grid.rows for cell in cells)
+    return numberless or _has_labels(grid, header) or _is_outnumbered(grid, header, text)
 
 
 def _has_labels(grid: Grid, header: Header) -> bool:
@@ -88,9 +89,8 @@ def _has_labels(grid: Grid, header: Header) -> bool:
 
 def _is_one_value(cell: str) -> bool:
     """A time before its date, and a number before E or DC, count as two, as they do in a message."""
-    return (is_value(cell) or is_truth(cell)) and not re.fullmatch(
-        r"[0-9:]+ [-0-9./]{6,}|.* ([eE]|[AD]C.*)", cell
-    )
+    is_two = re.fullmatch(r"[0-9:]+ [-0-9./]{6,}|.* ([eE]|[AD]C.*)", cell)
+    return (is_value(cell) or is_truth(cell)) and not is_two
 
 
 def _is_outnumbered(grid: Grid, header: Header, text: Text) -> bool:

@@ -103,7 +103,11 @@ def _scale(column: Column) -> float | None:
     words = [column.unit, column.numbers[0].unit, *re.findall(r"[^\W_]+", column.name)[-1:]]
     if scale := next(filter(None, map(seconds_in, words)), None) or epoch_scale(values):
         return scale
-    # Loggers count milliseconds in whole numbers, and spreadsheets count days from 1900.
+    if (
+        "date" in column.name.lower() and 36526 < values[0] < 73051
+    ):  # A spreadsheet's days, from 2000 to 2099.
+        return DAY
+    # Loggers count milliseconds in whole numbers, and a larger time may be days or seconds.
     plain = column.name.lower() in ("t", "time", "x_value") and values[values.size // 2] < 2e4
     return 1.0 if plain and (values % 1).any() else None
 
