@@ -135,7 +135,8 @@ def assert_same_arguments(node, function):
 def test_the_stubs_have_the_packages_names_and_functions(name):
     module, nodes = importlib.import_module(name), declared(STUBS[name])
     own = [key for key, value in vars(module).items() if getattr(value, "__module__", None) == name]
-    assert public(nodes) == public([*own, *_parts._PARTS] if module is cosure else own)
+    lazy = _parts._PARTS if module is cosure else getattr(module, "__all__", ())
+    assert public(nodes) == public([*own, *lazy])
     assert set(STUBS) == {"cosure", *(f"cosure.{each}" for each in _parts._MODULES)}
     for key in public(nodes) - CLASSES.keys():
         assert_same_arguments(nodes[key], getattr(module, key))

@@ -132,9 +132,8 @@ def _run_case(board: Survey, case: str, lending: list[str]) -> Outcome:
         start.append(f"b=array.array({buffer!r},range(N))")
     recorder = _Recorder()
     exec("\n".join(start + feeding), {"m": recorder})
-    lines = [*start, "from cosure import Meter", f"m=Meter({settings})", *feeding]
-    lines += ["b=0", "r=m.result();m=0"]
-    lines += ["from cosure import emit", "emit(r)"] + [_MACHINE_CODE] * bool(buffer)
+    lines = [*start, "from cosure import Meter,emit", f"m=Meter({settings})", *feeding]
+    lines += ["b=0", "r=m.result();m=0", "emit(r)"] + [_MACHINE_CODE] * bool(buffer)
     try:
         answer = board.run(lending + statements(lines), _CASE_SECONDS)
     except BoardException as error:
