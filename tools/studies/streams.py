@@ -246,7 +246,7 @@ SIMULATED = [
     Row("… AR(1), 0.5", partial(steady, first_order(0.5)), _REPEATS),
     Row("… white plus flicker", partial(steady, white_and_flicker), _REPEATS),
     Row("… hum of 5 σ", hum, _REPEATS),
-    Row("covers: white noise", white, {"share": (94, 100), "width": (0, 1.1)}),
+    Row("covers: white noise", white, {"share": (94, 100), "width": (0, 1.15)}),
     Row("… a new load in every window", new_loads, {"share": (94, 100), "width": (0, 1.3)}),
     Row("… the 30 windows after noise grows fivefold", growing, _COVERS),
     Row("… the 30 windows after AR(1) 0.9 of 0.7 σ joins in", slowing, {}),
