@@ -11,7 +11,7 @@ FOLDER = -1  # In place of a file's size.
 RECEIPT = "cosure_main"  # A file on the board: the name and SHA-256 of each file of a deployed program.
 _OLDEST = (1, 20)
 # Bytes for a stream, by the bits of a word. docs/evidence/board.md has the measurements.
-_LEAST_HEAP = {32: 48_000, 64: 72_000}
+_LEAST_HEAP = {32: 49_000, 64: 72_000}
 _HEAP_FOR_SOURCE = {32: 80_000, 64: 110_000}
 _AWAKE_SECONDS = 0.25  # A board that takes longer to answer may boot whenever its port is opened.
 _LONGEST_PAUSE = 3.0
