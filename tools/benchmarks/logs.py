@@ -1,7 +1,7 @@
 """The time of `validate` and `analyze` on a long log beside `json.loads`, and their memory. Linux only.
 
 Arguments: how many records (600,000 are a week of one board), and any of the kinds below.
-The device's code makes 2,000 windows of a simulated sensor, and the log repeats them under new numbers.
+The device's code makes 2,000 windows of a simulated sensor, and the log repeats them after each restart.
 """
 
 import json
@@ -57,17 +57,18 @@ def write_log(path: Path, kind: str, count: int) -> None:
     """A record a second, of which one is lost."""
     made = windows(kind)
     for fields in made:
-        for key in {"slope", "U_slope"} & fields.keys():
-            fields[key] = fields[key] and fields[key] * fields["duration_ms"] / 1000
-        fields |= {"board": "e6614103e7", "period_ms": 10, "duration_ms": 1000}
+        fields["board"] = "e6614103e7"
+        if kind != "moving":  # A slope goes with the times that its window really took.
+            fields |= {"period_ms": 10, "duration_ms": 1000}
         del fields["crc"]
     with path.open("wb") as log:
         for seq in range(count + 1):
             second = 1_790_000_000 + seq
-            fields = made[seq % WINDOWS] | {"seq": seq, "window": seq, "start_ms": 1000 * second}
+            boot, window = divmod(seq, WINDOWS)
+            fields = made[window] | {"boot": boot, "seq": window, "start_ms": 1000 * second}
             body = json.dumps(fields, separators=(",", ":"))[:-1].encode()
             heard = datetime.fromtimestamp(second + 1, timezone.utc).isoformat(timespec="milliseconds")
-            if seq != count // 2:
+            if seq != count // 2 + 1:
                 log.write(b'%s,"crc":"%08x","time":"%s"}\n' % (body, zlib.crc32(body), heard.encode()))
 
 

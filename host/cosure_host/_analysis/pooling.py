@@ -123,14 +123,14 @@ def _end_to_end(parts: Brief) -> Statistics:
         return Statistics(n, mean, *extremes, size=batch_size(n), kind=kind)
     levels, stds = np.where(filled, parts.means_from(mean), 0) / unit, parts.std / unit
     squares = float(stds**2 @ (parts.n - filled) + levels**2 @ parts.n)
-    steps = 2 * (parts.ratio * stds**2) @ (parts.n - filled)
+    steps = 2 * float((parts.ratio * stds**2) @ (parts.n - filled))
     rows = np.flatnonzero(filled)
     for some in stretches(rows.size - 1):
         # From a window's last reading to the next one's first. Where a record lacks the last, any stands in.
         earlier, later = rows[:-1][some], rows[1:][some]
-        last, first = parts.last[earlier] * stds[earlier], np.nan_to_num(parts.first[later]) * stds[later]
-        steps += np.sum((levels[later] + first - levels[earlier] - np.nan_to_num(last)) ** 2)
-        steps += np.sum(stds[earlier] ** 2 * np.isnan(last))
+        last, entry = parts.last[earlier] * stds[earlier], np.nan_to_num(parts.first[later]) * stds[later]
+        steps += float(np.sum((levels[later] + entry - levels[earlier] - np.nan_to_num(last)) ** 2))
+        steps += float(stds[earlier] ** 2 @ np.isnan(last))
     size, before = batch_size(n), np.cumsum(parts.n) - parts.n
     totals = []  # Of the deviations, up to each border of the whole's batches.
     for border in range(0, n + 1, size):
@@ -140,7 +140,7 @@ def _end_to_end(parts: Brief) -> Statistics:
         totals.append(levels[:at] @ parts.n[:at] + levels[at] * into + stds[at] * inside)
     batch_means = tuple((np.diff(totals) / size * unit).tolist())
     std = unit * math.sqrt(squares / (n - 1))
-    return Statistics(n, mean, *extremes, std, float(steps) / (2 * squares), batch_means, size, kind)
+    return Statistics(n, mean, *extremes, std, steps / (2 * squares), batch_means, size, kind)
 
 
 def check_windows(windows: LoggedWindows, options: Options) -> WindowCheck | None:

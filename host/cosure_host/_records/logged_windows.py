@@ -109,7 +109,8 @@ def logged_windows(records: Alike) -> LoggedWindows:
     first = records.first
     pooled = first["source"] is not None and not (first.is_formula or first.get("moving"))
     figures: dict[str, Any] = {name: records.numbers(name) for name in FIGURES}
-    stated = Stated(**figures | dict.fromkeys(_OF_A_SERIES * pooled), flags=flags)
+    figures |= dict.fromkeys(_OF_A_SERIES if pooled else ())
+    stated = Stated(**figures, flags=flags)
     if "raw" in records and np.any(list(map(len, records["raw"])) != stated.n + stated.rejected):
         raise ValueError("the readings are not as many as were counted")
     return LoggedWindows(
