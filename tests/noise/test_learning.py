@@ -104,7 +104,7 @@ def test_any_scale_fits_the_boards_floats(mpy, scale):
 
 def test_a_huge_change_between_windows_does_not_overflow(mpy):
     readings = white(9) * 1e-12
-    readings[4] = 1e12
+    readings[4] = 1e12 + 1e7 * white(1)[0]
     last = records_of(mpy, readings)[-1]
     assert last["u"] == pytest.approx(1e-12 / 8, rel=0.5)
     assert 100 < memory(last).between < 1e6  # So the memory can recover from it.
