@@ -73,6 +73,9 @@ def resolution_in(summary: "Summary", scatter: "Scatter", given: "float | None",
             _at_extremes(scatter, sums.n) > _AT_EXTREMES and _is_one_step(grain, scatter.mean, whole)
         ):
             found = grain
+        # `read_u16` repeats a code's top four bits below it, so across a multiple of 4,096 its step is 17.
+        if whole and lowest & 15 == lowest >> 12 == (highest >> 12) - 1 == highest % 16 - 1:
+            grain = found = 16
     if given is not None:
         step = given
     elif is_proportion(summary):

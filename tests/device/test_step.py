@@ -29,6 +29,12 @@ def test_two_neighbouring_codes_give_the_step(mpy, level, step):
     assert found["U"] == pytest.approx(given["U"], rel=1e-4) == pytest.approx(0.475 * step, rel=0.05)
 
 
+@pytest.mark.parametrize("first", [2045, 2046, 2047, 2048, 255])
+def test_read_u16_has_its_step_where_that_is_17_too(mpy, first):
+    codes = np.random.default_rng(1).choice(first + np.arange(3), 100, p=(0.05, 0.9, 0.05))
+    assert record_of(mpy, codes << 4 | codes >> 8)["step"] == 16
+
+
 @pytest.mark.parametrize(("codes", "step"), [(3, 0.1), (64, 0.25), (65, 0)])
 def test_up_to_64_steps_across_the_range_are_found(mpy, codes, step):
     readings = 7.3 + (step or 0.25) * np.append([0, codes], np.random.default_rng(1).integers(0, codes, 60))

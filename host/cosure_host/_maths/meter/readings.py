@@ -74,6 +74,10 @@ def resolution_in(own: Table, settings: Settings, known: Floats | float = 0, lea
     level = np.abs(own.lowest.astype(float) + own.below)
     small = (span <= np.maximum(lean * _COARSEST * level, 1)) | (whole & np.isin(span, (16, 64)))
     found = grain * ((count != 1) | (small & (_at_extremes(own) > lean * _AT_EXTREMES)))
+    (low, below), (high, above) = (np.divmod(end.astype(float), 4096) for end in (own.lowest, own.highest))
+    seam = (below % 16 == low) & (above % 16 == high) & (high == low + 1)  # Where read_u16 moves by 17.
+    seam &= whole & (own.n >= _FEWEST)
+    found[seam] = grain[seam] = 16
     if settings.step is None:
         shown = np.where(span > 0, found, known)
         step = np.where(shown > 0, shown, whole & ((span > 0) | (level <= _LARGEST_CODE))) * (own.n > 0)
