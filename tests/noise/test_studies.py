@@ -30,7 +30,7 @@ def test_simulated_readings(unix, row):
 
 @pytest.mark.parametrize("study", [defaults.quiet_sensors, defaults.proportions], ids=lambda f: f.__name__)
 def test_a_meter_with_no_settings(unix, study):
-    rows = list(study(np.random.default_rng(7), 4))
+    rows = list(study(np.random.default_rng(7), 12))
     assert [row for row in rows if not row.least <= row.figure <= row.most] == []
 
 

@@ -97,7 +97,7 @@ def quiet_sensors(rng: np.random.Generator, streams: int) -> Iterator[Row]:
             (step * codes).astype(int if kind is int else np.float32), truth, kind
         )
     title = "quiet sensors with noise of 0.1 to 0.4 step, as integers and as single floats: covers"
-    yield Row(title, min(one.covers for one in found.values()), 93)
+    yield Row(title, np.min([one.covers for one in found.values()]), 93)
     for noise in 0.1, 0.2:
         stated = min(one.stated for (*_, its_noise), one in found.items() if its_noise == noise)
         yield Row(f"… windows that have an interval, at {noise} step", stated)
