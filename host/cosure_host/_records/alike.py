@@ -21,7 +21,7 @@ _MOST_ALIKE = 1_500_000
 _MOST_WAITING = 10_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Alike:
     """The `first` stands for all in its settings. `tags` has what came with each."""
 

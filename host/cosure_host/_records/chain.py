@@ -66,9 +66,9 @@ def against_the_next(records: Alike, rule: Rule) -> Iterator[Finding]:
         ]
     )
     size = Memory(*np.abs(expected).T)
-    # Means are sent to 17 digits, and read as doubles. A path's scatter has a rounding of its own.
+    # Means are sent to 17 digits, and read as doubles. A path's own rounding counts on a second try.
     blur = np.nan_to_num(1e-15 * size.mean * np.sqrt(windows.own.n) / size.scatter, posinf=0)
-    doubt = results_of(windows, settings, rule).doubt if settings.moving else 0
+    doubt = results_of(windows, settings, rule).doubt if settings.moving and rule.side else 0
     share = 400 * epsilon(records.first) + 1e-9
     between = (share + blur + blur**2) * (1 + size.between)
     slack = 0, 0, 0, between, share * (1 + size.within), (share + doubt) * size.scatter, share

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import fields, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ def _vectors(records: Alike, own: Table) -> Vectors:
     return Vectors(*np.where(own.n > 0, np.array([first, direction, resultant]), 0))
 
 
+@lru_cache(1)  # One check after another asks for the same.
 def windows_in(records: Alike) -> Windows:
     """Impossible sums are a ValueError."""
     kinds = list(map(_kind, records["exponent"], records["lowest"], records["highest"]))
