@@ -123,8 +123,9 @@ def test_an_esp32_is_not_reset_on_windows(adapter, name, attach, monkeypatch):
         self.is_open = True
 
     def close(self):
-        drive(dtr=False)
-        drive(rts=False)
+        if self.is_open:
+            drive(dtr=False)
+            drive(rts=False)
         self.is_open = False
 
     attach(("COM3", adapter, "1-1"))
@@ -134,6 +135,7 @@ def test_an_esp32_is_not_reset_on_windows(adapter, name, attach, monkeypatch):
     monkeypatch.setattr(serial.Serial, "_update_dtr_state", lambda self: drive(dtr=self.dtr))
     monkeypatch.setattr(serial.Serial, "_update_rts_state", lambda self: drive(rts=self.rts))
     with ports.open_port(name):
+        serial.Serial()  # A port of an earlier test, say, is closed again when it is collected.
         assert states[-1] == {"dtr": True, "rts": True}
     assert {"dtr": False, "rts": True} not in states
 

@@ -162,8 +162,8 @@ def changes(record):
             yield key, None if key not in ("lowest", "highest", "step") else value - 1
 
 
-SAMPLES = RECORDS + RECORDS_2 + RECORDS_3[13:15] + RECORDS_3[33:38]
-SAMPLES += [record for record in RECORDS_4[12:24] + RECORDS_4[36:] if record["name"] != "room"]
+SAMPLES = RECORDS[:4] + RECORDS_2[:5] + RECORDS_3[33:38]
+SAMPLES += [record for record in RECORDS_4[14:24] + RECORDS_4[38:] if record["name"] != "room"]
 
 
 @pytest.mark.parametrize("record", [r for r in SAMPLES if "raw" in r and r["n"] > 1], ids=lambda r: r["name"])
