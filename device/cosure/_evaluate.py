@@ -3,7 +3,7 @@
 from math import cos, exp, log, pi, sin, tan
 
 from ._readings import at_rails, frozen, is_lively, is_proportion, outliers, resolution_in
-from ._tally import Sums, fixed, namedtuple, quotient
+from ._tally import Sums, const, fixed, namedtuple, quotient
 
 try:
     from math import erfc
@@ -33,6 +33,18 @@ Noise = namedtuple("Noise", "u dof n_eff flags")
 # What only some meters have: the memory of earlier windows, the module that uses it, and the fit of a path.
 Parts = namedtuple("Parts", "memory learning path_of")
 _COS2_SIGMA = 0.3615120551913279  # The standard deviation of COS² over its half-width.
+
+# The rule for one window. Mean squares are over s**2, so white noise gives 1.
+_FEWEST_FOR_R = const(5)  # Readings. Fewer show any correlation by chance.
+_FEWEST_FOR_WANDER = const(24)  # Six batches.
+_WALK = const(9)  # What a random walk's mean square must be multiplied by, for its mean to be covered.
+_WANDER_DOF = const(7)  # Of the fewest batches that a window of 32 readings or more has.
+_EXPLAINED = 1.5  # Over von Neumann's ratio: the mean square that correlation and chance account for.
+_WANDERS = 2.7  # A mean square that white noise seldom reaches.
+_DRIFTS = const(3)  # Times the batches' mean square: the split of a ramp or a step has more.
+_SETTLED = const(9)  # Independent readings. A run that is worth fewer has no level of its own.
+_FEWEST_FOR_CALM = const(17)  # Readings. Among fewer, the farthest is too much of the noise to leave out.
+_NOTICEABLE = const(3)  # A term of a third of the noise adds 5 % to u.
 
 
 # Coverage factors, and the interval that the terms of a budget give together.
@@ -134,7 +146,7 @@ def scatter_of(summary: "Summary") -> Scatter:
     highest = fixed(summary.highest, exponent) - origin
     below = total - n * lowest
     above = n * highest - total
-    if n > 16:
+    if n >= _FEWEST_FOR_CALM:
         far = lowest if below > above else highest
         rest = (n - 1) * (squares - far * far) - (total - far) ** 2
         calm = quotient(max(rest, 0), (n - 1) * (n - 2), exponent, 0.5)
@@ -174,23 +186,23 @@ def _alone(sums: Sums, spread: int, std: float) -> Noise:
     """The noise of a steady window, judged by itself. `spread` is above 0."""
     n = sums.n
     ratio = max(quotient(n * sums.steps, 2 * spread), 1 / n)  # Von Neumann's: 1 less the lag-1 correlation.
-    if n < 5 or 1 - ratio <= 2 * ((n - 2) / (n + 1) / (n - 1)) ** 0.5:
+    if n < _FEWEST_FOR_R or 1 - ratio <= 2 * ((n - 2) / (n + 1) / (n - 1)) ** 0.5:
         ratio = 1
-    batches, splits = contrasts(sums, spread) if n >= 24 else (0, 0)
+    batches, splits = contrasts(sums, spread) if n >= _FEWEST_FOR_WANDER else (0, 0)
     slow = (batches + splits) / 2  # White noise gives 1.
 
     # The two parts of the mean's variance, in units of s**2 / n.
-    fast = max(2 / ratio - 1, 10 - 9 * ratio)
-    wander = 9 * max(slow - 1.5 / ratio, 0)
+    fast = max(2 / ratio - 1, 1 + _WALK * (1 - ratio))  # A small r is often slow noise under white.
+    wander = _WALK * max(slow - _EXPLAINED / ratio, 0)
     both = fast + wander
     if both == 1:
         return Noise(std / n**0.5, n - 1, n, [])
-    dof = both * both / (fast * fast / max(n / fast - 1, 2) + wander * wander / 7)
+    dof = both * both / (fast * fast / max(n / fast - 1, 2) + wander * wander / _WANDER_DOF)
 
     flags = []
-    if ratio < 1 or slow > 2.7:
+    if ratio < 1 or slow > _WANDERS:
         flags.append("correlated")
-        if n * ratio < 9 * (2 - ratio) or splits > 3 * max(batches, 1):
+        if n * ratio < _SETTLED * (2 - ratio) or splits > _DRIFTS * max(batches, 1):
             flags.append("unsettled")
     n_eff = max(n / both, 1)
     return Noise(std / n_eff**0.5, min(dof, n - 1), n_eff, flags)
@@ -270,7 +282,9 @@ def _interval(settings: "Any", seen: Seen, average: Average, noise: Noise, optio
     p = options[0]
     std = seen.scatter.std * abs(settings.scale)
     terms = _terms(settings, seen, average, noise, options)
-    flags = noise.flags + ["no-spread"] * (not std) + ["quantised"] * (3 * terms.resolution > noise.u)
+    flags = (
+        noise.flags + ["no-spread"] * (not std) + ["quantised"] * (_NOTICEABLE * terms.resolution > noise.u)
+    )
     figures = {"std": std, "n_eff": noise.n_eff, "flags": flags}  # type: dict
     if std:
         figures.update(half_width=std / _COS2_SIGMA, U_single=std / _COS2_SIGMA * cos2_share(p))

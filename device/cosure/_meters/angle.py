@@ -12,6 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+_RAYLEIGH = 4.6  # n R**2 of readings that point every way stays under it in 99 runs of 100.
+_TOGETHER = 0.6  # R**2 of a few readings that have a direction all the same.
 _FIRST_READING = 2  # In the state of _Angles.
 
 
@@ -113,8 +115,7 @@ class _AngleResult(Result):
             turns = round((self.mean - (self.min + self.max) / 2) / period)
             self.min += turns * period
             self.max += turns * period
-        # Rayleigh's test at the 1 % level; a few readings that lie together pass too.
-        if length * length < min(4.6 / self.n, 0.6):
+        if length * length < min(_RAYLEIGH / self.n, _TOGETHER):
             self.mean = self.u = self.k = self.U = self.dof = self._terms = None
             self.flags.append("no-direction")
 

@@ -1,5 +1,6 @@
 """Leaving out readings that are far from their neighbours. docs/reference/methods.md has the rule."""
 
+from .._tally import const
 from .layer import TORN, Layer, with_values
 
 TYPE_CHECKING = False
@@ -8,6 +9,10 @@ if TYPE_CHECKING:
 
 _BLOCK = 16  # Readings are judged a block at a time, together with the blocks before and after.
 _NEIGHBOURS = 15  # The median of so many follows a step that lasts for 8 readings, and no shorter burst.
+_FEWEST = const(5)  # Readings. Fewer have no scatter to speak of.
+_REACH = const(8)  # Median deviations: 5.4 standard deviations of normal noise.
+_FEW = const(800)  # Over the count squared, it widens that reach for a scatter from few readings.
+_COARSEST = const(20)  # A step is at most this part of the level, or near 0 it is 1, or read_u16's 16.
 _HELD = 2  # In a Sieve's state.
 _JUDGED = 3  # So many of those held are in the tally already.
 _TALLY_BLOCK = 3  # In a Tally's state.
@@ -23,13 +28,13 @@ def _reach(values: list, centre: float, step: "float | None") -> float:
     scatter = _median(distances)
     if not scatter and step in (None, 0, 1):  # Most are equal. Is the smallest change likely to be the step?
         smallest = min([distance for distance in distances if distance] or [0])
-        step = smallest if smallest <= max(abs(centre) / 20, 1 if smallest % 1 else 16) else 0
-    return (8 + 800 / len(values) ** 2) * max(scatter, (step or 0) / 2)
+        step = smallest if smallest <= max(abs(centre) / _COARSEST, 1 if smallest % 1 else 16) else 0
+    return (_REACH + _FEW / len(values) ** 2) * max(scatter, (step or 0) / 2)
 
 
 def _spikes(values: list, start: int, stop: int, step: "float | None") -> list:
     """The places from `start` to `stop` that are far from the median of all and from that of the nearest."""
-    if len(values) < 5:
+    if len(values) < _FEWEST:
         return []
     centre = _median(values)
     reach = _reach(values, centre, step)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 Path = namedtuple("Path", "noise change lever swing")
 FEWEST = 9  # Readings. A cubic then leaves 5 degrees of freedom.
 _KEPT_TERMS = 4  # A cubic's. Up to two more stay if they are significant at 1 %.
+_MOST_WIDENING = 3  # Of the variance. More would be the path's own bends, not noise.
 _ROUGH = 4  # Times the batches' size. Noise that is so slow cannot be told from the path.
 _latest = (None, [])  # type: tuple  # The polynomials for one layout of batches: a stream needs them again.
 
@@ -86,7 +87,7 @@ def path_of(average: "Average", step: float) -> "Path | None":
     if variance**0.5 * std > 2 * floor:
         quick = quotient(max((n - 1) * sums.steps - sums.last**2, 0) * n, 2 * (n - 2) * scatter.spread)
         ratio = max(variance / max(quick, variance / 1e6), 1)
-    variance *= min(1 + (ratio - 1) * (2 / size) ** 2, 3)  # For correlation across the batches' borders.
+    variance *= min(1 + (ratio - 1) * (2 / size) ** 2, _MOST_WIDENING)  # For correlation between batches.
     u = max(variance**0.5 * std, floor) / n**0.5
     noise = Noise(u, dof, n, ["unsettled"] * (ratio > _ROUGH * size))
     return Path(noise, change * std, lever, (squares / n) ** 0.5 * std)

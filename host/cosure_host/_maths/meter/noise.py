@@ -7,8 +7,14 @@ import numpy as np
 from .columns import Columns, Floats, Mask
 from .statistics import Scatter
 
-_FEWEST_FOR_WANDER = 24  # Six batches.
+_FEWEST_FOR_R = 5
+_FEWEST_FOR_WANDER = 24
+_WALK = 9
 _WANDER_DOF = 7
+_EXPLAINED = 1.5
+_WANDERS = 2.7
+_DRIFTS = 3
+_SETTLED = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,24 +40,24 @@ def _or_white(scatter: Scatter, coloured: Mask, worth: Worth) -> Worth:
 
 @np.errstate(all="ignore")
 def steady(scatter: Scatter, lean: float = 1.0) -> Worth:
-    """The board's rule for correlation, wander and drift (docs/guides/noise.md).
+    """The board's rule for correlation, wander and drift (docs/reference/methods.md).
 
     `lean` multiplies every threshold. A validator uses it to see whether a case lies on an edge.
     """
     n = scatter.n * 1.0
     r = np.minimum(1 - scatter.ratio, 1 - 1 / n)
-    r = np.where((n >= 5) & (r > lean * 2 * np.sqrt((n - 2) / (n * n - 1))), r, 0)
+    r = np.where((n >= _FEWEST_FOR_R) & (r > lean * 2 * np.sqrt((n - 2) / (n * n - 1))), r, 0)
     batches, splits = np.where(n >= _FEWEST_FOR_WANDER, contrasts(scatter), 0)
     slow = (batches + splits) / 2
 
     # The two parts of the mean's variance, in units of s²/n.
     first_order = (1 + r) / (1 - r)
-    fast = np.maximum(first_order, 1 + 9 * r)
-    wander = 9 * np.maximum(slow - 1.5 / (1 - r), 0)
+    fast = np.maximum(first_order, 1 + _WALK * r)
+    wander = _WALK * np.maximum(slow - _EXPLAINED / (1 - r), 0)
     dof = (fast + wander) ** 2 / (fast**2 / np.maximum(n / fast - 1, 2) + wander**2 / _WANDER_DOF)
 
-    correlated = (r > 0) | (slow > lean * 2.7)
-    unsettled = (lean * n / first_order < 9) | (splits > lean * 3 * np.maximum(batches, 1))
+    correlated = (r > 0) | (slow > lean * _WANDERS)
+    unsettled = (lean * n / first_order < _SETTLED) | (splits > lean * _DRIFTS * np.maximum(batches, 1))
     worth = Worth(
         np.maximum(n / (fast + wander), 1), np.minimum(dof, n - 1), correlated, correlated & unsettled
     )
