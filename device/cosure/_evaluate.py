@@ -35,7 +35,6 @@ Parts = namedtuple("Parts", "memory learning path_of")
 _COS2_SIGMA = 0.3615120551913279  # The standard deviation of COS² over its half-width.
 
 # The rule for one window. Mean squares are over s**2, so white noise gives 1.
-_FEWEST_FOR_R = const(5)  # Readings. Fewer show any correlation by chance.
 _FEWEST_FOR_WANDER = const(24)  # Six batches.
 _WALK = const(9)  # What a random walk's mean square must be multiplied by, for its mean to be covered.
 _WANDER_DOF = const(7)  # Of the fewest batches that a window of 32 readings or more has.
@@ -186,7 +185,7 @@ def _alone(sums: Sums, spread: int, std: float) -> Noise:
     """The noise of a steady window, judged by itself. `spread` is above 0."""
     n = sums.n
     ratio = max(quotient(n * sums.steps, 2 * spread), 1 / n)  # Von Neumann's: 1 less the lag-1 correlation.
-    if n < _FEWEST_FOR_R or 1 - ratio <= 2 * ((n - 2) / (n + 1) / (n - 1)) ** 0.5:
+    if n == 2 or 1 - ratio <= 2 * ((n - 2) / (n + 1) / (n - 1)) ** 0.5:
         ratio = 1
     batches, splits = contrasts(sums, spread) if n >= _FEWEST_FOR_WANDER else (0, 0)
     slow = (batches + splits) / 2  # White noise gives 1.

@@ -10,7 +10,7 @@ from ._tally import const, fixed, namedtuple, quotient
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._evaluate import Scatter
-    from ._tally import Summary, Sums, const
+    from ._tally import Summary, Sums
 
 # In the readings' units, and 0 for none. `step` is the one in use, and `found` the one that these readings
 # show. `grain` is the least by which they can differ, whether or not that is a step.

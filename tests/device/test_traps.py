@@ -127,6 +127,20 @@ def test_among_equal_readings_a_step_is_told_from_a_spike(mpy, usual, other, set
     assert compare(record, readings) == []
 
 
+def test_few_readings_of_normal_noise_seldom_lose_one():
+    """Their median deviation is often far too small."""
+    dropped = 0
+    for readings in np.random.default_rng(1).normal(size=(1000, 5)):
+        meter = Meter(despike=True)
+        meter.extend(readings)
+        dropped += meter.result().rejected
+    assert dropped < 0.002 * 5000
+
+
+def test_under_five_readings_are_all_kept(unix):
+    assert record_of(unix, [20.1, 20.2, 90.0, 20.3], "despike=True")["rejected"] == 0
+
+
 def test_a_result_leaves_the_sieve_as_it_was(mpy):
     readings = spiked(load_cell(70), [0, 30, 31, 60])
     program = (

@@ -87,6 +87,16 @@ def test_one_spike_does_not_pass_for_noise(mpy):
     assert compare(record, fed(feeding)) == []
 
 
+def test_among_few_readings_the_farthest_still_counts_as_noise(unix):
+    assert record_of(unix, [7, 7, 7, 7, 10, 7, 7, 7], "step=1")["u_resolution"] == 0  # Their s is 1.06.
+
+
+@pytest.mark.parametrize(("n", "flags"), [(16, []), (200, ["quantised"])])
+def test_the_step_is_flagged_once_it_adds_5_percent_to_u(unix, n, flags):
+    record = record_of(unix, [0.6, -0.6] * (n // 2), "step=1")
+    assert (record["flags"], record["u"] > 1.05 * record["u_noise"]) == (flags, bool(flags))
+
+
 def test_a_step_costs_nothing_with_enough_noise(mpy):
     feeding = "for i in range(300): m.add(i * i * 75 % 257 % 5)"
     assert record_of(mpy, feeding)["U"] == record_of(mpy, feeding, "step=0")["U"]

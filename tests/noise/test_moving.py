@@ -53,6 +53,14 @@ def test_a_path_that_is_not_smooth_is_unsettled(mpy, path, n):
     assert abs(NOISE[:n].mean()) < record["U"]
 
 
+def test_a_path_that_bends_too_fast_widens_the_variance_threefold_at_most(unix):
+    readings = NOISE[:60] + 50 * np.sin(np.arange(60) * 0.3)
+    (record,) = records_of(unix, [readings], MOVING)
+    batches = readings.reshape(15, 4).mean(axis=1)
+    squares = 4 * np.polyfit(np.arange(15), batches, 14 - record["dof"], full=True)[1][0]
+    assert record["u"] == pytest.approx(np.sqrt(3 * squares / record["dof"] / 60))
+
+
 @pytest.mark.parametrize("step", [None, 0])
 def test_a_quiet_converter_that_moves_by_one_code_is_not_unsettled(mpy, step):
     (record,) = records_of(mpy, [[215] * 17 + [216] * 13], f"Meter(moving=True, step={step})")

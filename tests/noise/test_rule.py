@@ -21,7 +21,7 @@ def by_the_page(codes):
     x, n = [Fraction(code) for code in codes], len(codes)
     s2 = variance(x)
     r = min(1 - sum((b - a) ** 2 for a, b in pairwise(x)) / (2 * (n - 1) * s2), 1 - Fraction(1, n))
-    r = r if n >= 5 and r > 0 and r * r > Fraction(4 * (n - 2), n * n - 1) else 0
+    r = r if r > 0 and r * r > Fraction(4 * (n - 2), n * n - 1) else 0
     size = next(size for size in (4 << power for power in range(20)) if n < 16 * size)
     between = across = 0
     if n >= 24:
@@ -44,7 +44,8 @@ def codes_of(noise, n, seed=0):
 
 
 NOISES = (normal, first_order(0.5), white_and_slow, white_and_flicker, random_walk, ramp)
-RUNS = [codes_of(noise, n) for noise in NOISES for n in (2, 3, 5, 23, 24, 25, 63, 64, 65, 200, 513)]
+RUNS = [codes_of(noise, n) for noise in NOISES for n in (2, 3, 4, 5, 23, 24, 25, 63, 64, 65, 200, 513)]
+RUNS += [[code + 400 * (at > 256) for at, code in enumerate(codes_of(normal, 513))]]  # Too faint for r.
 RUNS += [list(range(100)), [0] * 50 + [1] * 50, [0] * 64 + [1], [0, 1] * 40]
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from .columns import Columns, Floats, Mask
 from .statistics import Scatter
 
-_FEWEST_FOR_R = 5
 _FEWEST_FOR_WANDER = 24
 _WALK = 9
 _WANDER_DOF = 7
@@ -46,7 +45,7 @@ def steady(scatter: Scatter, lean: float = 1.0) -> Worth:
     """
     n = scatter.n * 1.0
     r = np.minimum(1 - scatter.ratio, 1 - 1 / n)
-    r = np.where((n >= _FEWEST_FOR_R) & (r > lean * 2 * np.sqrt((n - 2) / (n * n - 1))), r, 0)
+    r = np.where((n > 2) & (r > lean * 2 * np.sqrt((n - 2) / (n * n - 1))), r, 0)
     batches, splits = np.where(n >= _FEWEST_FOR_WANDER, contrasts(scatter), 0)
     slow = (batches + splits) / 2
 
