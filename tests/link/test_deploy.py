@@ -377,7 +377,7 @@ def test_demo_of_michelsons_readings(unix, cli, data):
     shown = cli("demo", data / "nist" / "Michelso.dat")
     assert shown.status == 0
     assert "n 100, mean 299.8524, std 0.0790105" in shown.out
-    assert "agrees with numpy\n  1 recomputed from their readings" in shown.out
+    assert "agrees with numpy\n  1 recomputed from the readings" in shown.out
 
 
 def test_bare_demo(unix, cli, tmp_path):
@@ -403,7 +403,7 @@ def test_without_the_wheel_the_demo_says_that_it_uses_cpython(cli, monkeypatch, 
     assert shown.status == 0
     assert "runs on CPython" in shown.err
     assert "n 3, mean 6, std 3.60555" in shown.out
-    assert "agrees with numpy\n  6 recomputed from their readings" in cli("demo").out
+    assert "agrees with numpy\n  6 recomputed from the readings" in cli("demo").out
     with pytest.raises(CosureError, match="Linux x86-64 and macOS arm64"):
         VirtualBoard()
     monkeypatch.setattr(demo, "MOST_READINGS", 2)

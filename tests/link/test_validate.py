@@ -93,7 +93,7 @@ def test_the_verdict_says_how_far_the_records_were_checked(cli, tmp_path):
     (tmp_path / "log").write_bytes(LOG_V1.read_bytes() + b"\n".join(lines))
     shown = cli("validate", tmp_path / "log")
     counts = dict(re.findall(r"(?m)^  (\d+) (\w+ \w+ \w+ \w+)", shown.out))
-    assert (shown.status, counts["1"]) == (0, "recomputed from their formula")
+    assert (shown.status, counts["1"]) == (0, "recomputed from the formula")
     assert (counts["2"], counts["11"]) == ("could not be chained", "of an older format")
 
 

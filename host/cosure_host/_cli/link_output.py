@@ -15,16 +15,16 @@ port_option = click.option("--port", metavar="P", help="The board's serial port.
 
 # How far a record was checked, by its basis; and what was not, by its noise term's check.
 _BASES = {
-    "raw readings": "recomputed from their readings",
-    "statistics": "recomputed from the sums of their readings",
-    "expression": "recomputed from their formula and its inputs",
-    "curve": "recomputed from their formula, with what its calibration curve gave taken as stated",
-    "inputs": "with no formula to recompute the value from: only U was checked against their inputs",
-    "checksum": "with no formula and no U: only their checksum was checked",
+    "raw readings": "recomputed from the readings",
+    "statistics": "recomputed from the sums of the readings",
+    "expression": "recomputed from the formula and its inputs",
+    "curve": "recomputed from the formula, with what its calibration curve gave taken as stated",
+    "inputs": "with no formula to recompute the value from: only U was checked against the inputs",
+    "checksum": "with no formula and no U: only the checksum was checked",
 }
 _LEFT_ALONE = {
-    "unchained": "could not be chained to the record before: what their meter had learned is taken as stated",
-    "older": "of an older format, which had another rule: their noise term was left alone",
+    "unchained": "could not be chained to the record before: what the meter had learned is taken as stated",
+    "older": "of an older format, which had another rule: the noise term was left alone",
 }
 _SOURCES = {"raw readings": "readings", "statistics": "sums"}
 
@@ -39,7 +39,8 @@ def _verdict(validation: "Validation") -> str:
     if validation.passed:
         lines = [f"passed: every record{boards} agrees with numpy"]
     else:
-        lines = [f"FAILED: {wrong} records{boards} disagree and {len(validation.faults)} cannot be read"]
+        disagree = f"1 record{boards} disagrees" if wrong == 1 else f"{wrong} records{boards} disagree"
+        lines = [f"FAILED: {disagree} and {len(validation.faults)} cannot be read"]
     lines += (f"  {count} {_BASES[basis]}" for basis, count in validation.bases.items())
     lines += (f"  {count} {_LEFT_ALONE[why]}" for why, count in validation.left_alone.items())
     return "\n".join(lines)
