@@ -167,11 +167,11 @@ def deviations(sums: Sums, spread: int) -> list:
     return batches
 
 
-def contrasts(sums: Sums, spread: int) -> tuple:
+def _contrasts(sums: Sums, spread: int) -> tuple:
     """Mean squares over s**2: between the batches, and between the two sides of each border of theirs."""
     n = sums.n
     batches = splits = before = start = 0  # type: Any
-    count = (n - 1) // sums.size
+    count = (n - 1) // sums.size or 1
     for size, total in deviations(sums, spread):
         if start:
             splits += before * before * n / start / (n - start) / count
@@ -181,13 +181,13 @@ def contrasts(sums: Sums, spread: int) -> tuple:
     return batches, splits
 
 
-def _alone(sums: Sums, spread: int, std: float) -> Noise:
+def _alone(sums: Sums, spread: int, std: float, contrasts: tuple) -> Noise:
     """The noise of a steady window, judged by itself. `spread` is above 0."""
     n = sums.n
     ratio = max(quotient(n * sums.steps, 2 * spread), 1 / n)  # Von Neumann's: 1 less the lag-1 correlation.
     if n == 2 or 1 - ratio <= 2 * ((n - 2) / (n + 1) / (n - 1)) ** 0.5:
         ratio = 1
-    batches, splits = contrasts(sums, spread) if n >= _FEWEST_FOR_WANDER else (0, 0)
+    batches, splits = contrasts if n >= _FEWEST_FOR_WANDER else (0, 0)
     slow = (batches + splits) / 2  # White noise gives 1.
 
     # The two parts of the mean's variance, in units of s**2 / n.
@@ -217,15 +217,17 @@ def _noise(scale: float, seen: Seen, average: Average, parts: Parts) -> tuple:
     n = summary.sums.n
     std = average.scatter.std * average.gain
     path = path_of and path_of(average, resolution.step * scale)
+    contrasts = (1, 1)  # Those of white noise.
     if path or not std:
         noise = path.noise if path else Noise(0, n - 1, n, [])
     else:
-        noise = _alone(average.sums, average.scatter.spread, std)
+        contrasts = _contrasts(average.sums, average.scatter.spread)
+        noise = _alone(average.sums, average.scatter.spread, std, contrasts)
 
     lesson = None
     if memory and (path or not path_of):
         own = noise.u * n**0.5 if path else std
-        within = None if path else learning.within_of(average)
+        within = None if path else learning.within_of(n, contrasts)
         lively = is_lively(summary.sums, n - 1, own / scale, resolution.grain)
         length, unsettled = n + summary.rejected, "unsettled" in noise.flags
         lesson = learning.Lesson(n, length, within, own, lively, resolution.found, unsettled)

@@ -29,9 +29,7 @@ _ONE_ALONE = 0.75  # Of a sum of squares. Two equal spikes have half of it each.
 _LIVELY = const(2)  # Steps from one reading to the next. A quieter sensor repeats itself by nature.
 _SMOOTH = const(2)  # Readings that scatter by so many times their change follow a path, or are held.
 _STILL_BATCHES = const(3)  # A lively sensor's match one reading in under 1 window of 2,000.
-_STILL_READINGS = const(
-    16
-)  # The same, where batches are small. Half as many do if they are the whole window.
+_STILL_READINGS = const(16)  # The same, for small batches. Half as many do if they are the whole window.
 
 
 def _steps_across(summary: "Summary", scatter: "Scatter", whole: bool) -> int:

@@ -4,14 +4,12 @@ A steady meter learns how many independent readings a window is worth. A moving 
 freedom in each window, and pools their variances (JCGM 100, 4.2.4).
 """
 
-from .._evaluate import Noise, contrasts
+from .._evaluate import Noise
 from .._tally import const, namedtuple, quotient
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
-
-    from .._evaluate import Average
 
 # `windows` of `length` readings were learned from, after `waited` of warm-up. `between` and `within` are
 # variances over those of white noise: of successive windows' means, and of a window's earlier and later
@@ -28,15 +26,13 @@ _FEWEST = const(16)  # Readings. With fewer, a window's s is too rough a yardsti
 _REAL = const(16)  # Times a variance. Four standard deviations are a real change, not noise.
 _RANDOM_WALK = const(5)  # About its `between` over its `within`. No noise grows faster.
 _POOLED = const(8)  # A moving meter's span. Each window gives 4 degrees of freedom or more.
-_LOUDER = const(
-    2
-)  # Times the pooled scatter. White noise seldom reaches that, even with 4 degrees of freedom.
+_LOUDER = const(2)  # Times the pooled scatter. White noise seldom reaches that, even with 4 dof.
 _FARTHEST = 1e3  # Standard errors between two means. More says nothing more, and might overflow.
 
 
-def within_of(average: "Average") -> float:
-    sums, spread = average.sums, average.scatter.spread
-    return contrasts(sums, spread)[1] if spread and sums.n >= _FEWEST else 1
+def within_of(n: int, contrasts: tuple) -> float:
+    _, splits = contrasts
+    return splits if n >= _FEWEST else 1
 
 
 def _out_of_line(memory: Memory, lesson: Lesson) -> bool:

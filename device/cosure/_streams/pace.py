@@ -9,9 +9,7 @@ from .. import _now_ms
 from .._tally import const
 from .clock import sleep_ms, sleep_us, ticks_diff, ticks_ms, ticks_us
 
-_LONG_MS = const(
-    100000
-)  # Ticks of microseconds wrap within minutes. Longer times are taken from milliseconds.
+_LONG_MS = const(100000)  # Longer times are taken in milliseconds, since microseconds wrap within minutes.
 _LONGEST_WAIT = const(60000000)
 _HUM_HZ = (50, 100, 200), (60, 120)  # Of each mains: its hum, and a rectifier's or a lamp's ripple.
 
