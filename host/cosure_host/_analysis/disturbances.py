@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._maths.meter.readings import far_out
 from .._maths.meter.result import Settings
 from .._maths.meter.spikes import spikes_in
 from .._maths.series import Indices, Series
@@ -115,7 +116,7 @@ def _outliers(values: Series, live: np.ndarray, step: float) -> Indices:
     some = slice(0, None, 1 + values.size // _MOST_FITTED)
     distances = np.abs(values - np.median(values[some]))
     sigma = max(_SIGMAS_IN_A_MAD * np.median(distances[some]), step / 2)
-    far = distances > sigma * math.sqrt(13 + 2 * math.log(values.size))
+    far = distances > sigma * math.sqrt(far_out(values.size))
     return np.flatnonzero(live)[far & spikes_in(values, Settings(step=step)) if far.any() else far]
 
 

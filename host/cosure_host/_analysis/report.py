@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from .._documents.writing import File, Output, write_whole
+from .._documents.writing import File, Output, report_of, write_whole
 from .._errors import CosureError
 from .._maths.meter.columns import stretches
 from .._text import without_formulas
@@ -21,10 +21,7 @@ _COLUMNS = (
 )
 _OF_ALL_ROWS = "name unit p method step source sha256 board"
 
-REPORT = Output(
-    "a report of cosure analyze",
-    r"(?s)<!DOCTYPE html>\n.{0,400}default-src .none.[^<]*<title>[^<]*: measurement report<",
-)
+REPORT = report_of("analyze", "measurement report")
 TABLE = Output("a CSV file of cosure analyze", ",".join(f'"{name}"' for name in _COLUMNS.split()[:27]))
 
 

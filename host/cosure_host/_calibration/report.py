@@ -6,17 +6,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from .._documents import render, write_whole
-from .._documents.writing import File, Output
+from .._documents.writing import File, report_of
 from . import wording
 from .model import Calibration
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-REPORT = Output(
-    "a report of cosure calibrate",
-    r"(?s)<!DOCTYPE html>\n.{0,400}default-src .none.[^<]*<title>[^<]*: calibration report<",
-)
+REPORT = report_of("calibrate", "calibration report")
 
 
 def write_calibration_report(calibration: Calibration, path: File, *, force: bool = False) -> None:

@@ -30,6 +30,12 @@ class Output(NamedTuple):
         return bool(re.match(self.start, start.decode("utf-8-sig", "replace")))
 
 
+def report_of(command: str, title: str) -> Output:
+    """An HTML report, known by its policy and by the end of its title."""
+    start = rf"(?s)<!DOCTYPE html>\n.{{0,400}}default-src .none.[^<]*<title>[^<]*: {title}<"
+    return Output(f"a report of cosure {command}", start)
+
+
 def write_whole(
     path: File,
     text: str | Iterable[str],

@@ -125,7 +125,7 @@ def mismatches_in(records: Alike) -> dict[int, list[Mismatch]]:
 def compare(record: Record, raw: list[float] | None) -> list[Mismatch]:
     """The same for one record of any kind, with `raw` in place of its own."""
     if record.is_formula:
-        return [Mismatch(*each) for each in formula_records.check_formula(record.fields).disagreements]
+        return formula_records.check_formula(record.fields).disagreements
     fields = {key: value for key, value in record.fields.items() if key != "raw"}
     one = Record(fields if raw is None else fields | {"raw": list(raw)}, record.line)
     return mismatches_in(Alike.of(one)).get(0, [])

@@ -8,13 +8,14 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from .._errors import CosureError
+from .._maths.meter.windows import NO_INTERVAL
 from .._maths.propagation.combination import Combination, Input, by_kind, combine, own_u
 from .._maths.propagation.expression import BadExpression, CurveUse, Unresolved, evaluate
+from .rounding import Mismatch
 
 _INPUT_KEYS = itemgetter(*(each.name for each in fields(Input)))
 _FIGURES = ("u", "k", "U", "dof")
 _FACTOR_ERROR = 8e-4  # The board's formula for Student's t is good to 3e-4, and enters more than once.
-_NO_INTERVAL = {"clipped", "stuck", "nonlinear"}
 _MALFORMED = (ValueError, ArithmeticError, LookupError, TypeError, AttributeError)
 
 
@@ -38,12 +39,6 @@ class BudgetLine:
     curve_id: str | None
 
 
-class Disagreement(NamedTuple):
-    field: str
-    stated: Any
-    recomputed: Any
-
-
 class FormulaCheck(NamedTuple):
     """`basis` is what the record was recomputed from:
 
@@ -54,7 +49,7 @@ class FormulaCheck(NamedTuple):
     """
 
     basis: str
-    disagreements: list[Disagreement]
+    disagreements: list[Mismatch]
 
 
 def _typed(value: Any, *kinds: type) -> Any:
@@ -118,7 +113,7 @@ def terms_of(record: Mapping[str, Any]) -> dict[str, float]:
     return {f"u_{kind}": u for kind, u in terms.items()}
 
 
-def _against_inputs(record: Mapping[str, Any]) -> Iterator[Disagreement]:
+def _against_inputs(record: Mapping[str, Any]) -> Iterator[Mismatch]:
     """The uncertainty, within the rounding of the board's floats."""
     inputs, rounding = [_input(item) for item in record["inputs"]], 2.0 ** (6 - record["bits"])
     found = combine(inputs, record["p"])
@@ -133,21 +128,21 @@ def _against_inputs(record: Mapping[str, Any]) -> Iterator[Disagreement]:
         "U": _FACTOR_ERROR * found.U + widest * blur,
         "dof": (8 * share + 1e-6) * found.dof,
     }
-    withheld = ("k", "U") if record["cosure"] > 3 and _NO_INTERVAL.intersection(record["flags"]) else ()
+    withheld = ("k", "U") if record["cosure"] > 3 and set(record["flags"]).intersection(NO_INTERVAL) else ()
     for key, slack in slacks.items():
         stated, own = record[key], None if key in withheld else getattr(found, key)
         if stated is not own and (stated is None or own is None or not abs(stated - own) <= slack):
-            yield Disagreement(key, stated, own)
+            yield Mismatch(key, stated, own)
     if None not in (record["k"], record["U"]):
         product = record["k"] * record["u"]
         if not abs(record["U"] - product) <= rounding * abs(product):
-            yield Disagreement("U", record["U"], product)
+            yield Mismatch("U", record["U"], product)
     for place, (item, u) in enumerate(zip(record["inputs"], found.budget, strict=True)):
         if not abs(item["u"] - u) <= blur:
-            yield Disagreement(f"inputs[{place}].u", item["u"], u)
+            yield Mismatch(f"inputs[{place}].u", item["u"], u)
 
 
-def _against_expression(record: Mapping[str, Any]) -> Iterator[Disagreement]:
+def _against_expression(record: Mapping[str, Any]) -> Iterator[Mismatch]:
     """The value and the slopes."""
     items = record["inputs"]
     values = {item["name"]: float(_typed(item["value"], int, float)) for item in items}
@@ -157,34 +152,34 @@ def _against_expression(record: Mapping[str, Any]) -> Iterator[Disagreement]:
     try:
         value, slopes = evaluate(record["expression"], values, curves, record["bits"])
     except BadExpression as error:
-        yield Disagreement("expression", str(record["expression"])[:200], str(error))
+        yield Mismatch("expression", str(record["expression"])[:200], str(error))
         return
     if not value.admits(record["mean"]):
-        yield Disagreement("mean", record["mean"], value.value)
+        yield Mismatch("mean", record["mean"], value.value)
     for place, item in enumerate(items):
         slope = slopes.get(item["name"])
         if slope is None and not item["name"].startswith("rounding"):  # That of a step, and not of a name.
-            yield Disagreement(f"inputs[{place}].name", item["name"], "a name that is in the expression")
+            yield Mismatch(f"inputs[{place}].name", item["name"], "a name that is in the expression")
         elif slope and record["u"] is not None and not slope.admits(item["slope"]):
-            yield Disagreement(f"inputs[{place}].slope", item["slope"], slope.value)
+            yield Mismatch(f"inputs[{place}].slope", item["slope"], slope.value)
 
 
 def check_formula(record: Mapping[str, Any]) -> FormulaCheck:
     """Recompute as much of a formula's record as it allows."""
     basis = "checksum"
-    found: list[Disagreement] = []
+    found: list[Mismatch] = []
     try:
         budget = budget_of(record)
         if record["u"] is not None or any("u" in item for item in record["inputs"]):
             basis = "inputs"
-            found += [Disagreement(key, None, "a number") for key in ("mean", "u") if record[key] is None]
+            found += [Mismatch(key, None, "a number") for key in ("mean", "u") if record[key] is None]
             found += [] if found else _against_inputs(record)
         else:
-            found += [Disagreement(key, record[key], None) for key in _FIGURES if record[key] is not None]
+            found += [Mismatch(key, record[key], None) for key in _FIGURES if record[key] is not None]
         if record.get("expression") is not None and record["mean"] is not None:
             with suppress(Unresolved):
                 found += _against_expression(record)
                 basis = "curve" if any(line.is_curve for line in budget) else "expression"
     except _MALFORMED:
-        found = [Disagreement("inputs", "inputs that no formula can have", "those that a board sends")]
+        found = [Mismatch("inputs", "inputs that no formula can have", "those that a board sends")]
     return FormulaCheck(basis, list({each.field: each for each in found}.values()))

@@ -136,8 +136,7 @@ class _Account:
             check = Check(line, fields["seq"], sys.intern(fields["name"]), basis, [], item.sender)
             self.validation.checks.append(check)
             if item.is_formula:
-                check.basis, wrong = check_formula(fields)
-                check.mismatches += (Mismatch(*each) for each in wrong)
+                check.basis, check.mismatches = check_formula(fields)
             elif fields["cosure"] < records.FORMAT or not fields["learned"]:
                 check.noise = "checked" if fields["cosure"] == records.FORMAT else "older"
                 yield item, None, check

@@ -93,13 +93,18 @@ def at_rails(own: Table, settings: Settings) -> tuple[Mask, Mask]:
     return (own.n > 0) & (own.lowest <= low), (own.n > 0) & (own.highest >= high)
 
 
+def far_out(n: Counts | int) -> Floats:
+    """The squared z-score from which one of `n` readings is a spike."""
+    return _FAR_OUT + 2 * np.log(n)
+
+
 def outliers(own: Table, settings: Settings, step: Floats, lean: float = 1.0) -> tuple[Mask, Mask]:
     """The flags `spikes` and `two-levels`."""
     n, near, far = own.n, np.minimum(own.below, own.above), np.maximum(own.below, own.above)
     judged = (near > 0) & (own.std > 0) & ~np.where(own.below < own.above, *at_rails(own, settings))
     flicker = lean * _FLICKER * np.maximum(step, (own.lowest % 1 == 0) & (own.highest % 1 == 0))
     z_squared, share = (far / own.std) ** 2, _at_extremes(own)
-    odd = (z_squared > lean * (_FAR_OUT + 2 * np.log(n))) | (lean * near < _LOPSIDED * own.std)
+    odd = (z_squared > lean * far_out(n)) | (lean * near < _LOPSIDED * own.std)
     spikes = judged & odd & (far > flicker) & (2 * _SMOOTH**2 * own.ratio > lean)
     two = (share > lean * _AT_EXTREMES) & (np.maximum(1 - share / lean, 0) ** (n - 2.0) < _BY_CHANCE)
     one_alone = spikes & (z_squared > lean * _ONE_ALONE * (n - 1))
